@@ -78,7 +78,8 @@ export const fileFlags = {
     ),
   table: (): Option[] =>
     group(
-      'Text tables:',
+      'Every file:',
+      flag('--strict', 'refuse input that is in doubt, where otherwise a warning is given'),
       either('header', 'the first line is a header', 'the first line is data'),
       decimal('decimal', 'the decimal mark'),
       either('totals', 'leave out rows and columns named like "Total"', 'they hold values'),

@@ -1,5 +1,6 @@
 /** The flags that several commands share. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { type DoubtOptions, raiseDoubt } from '../inputs/doubts.js';
 import { DEFAULT_MAX_GROWTH } from '../inputs/options.js';
 import { terminal } from './terminal.js';
 
@@ -36,11 +37,17 @@ export function required(option: Option): Option {
 /** Commander keeps the last value of a flag. Scripts may rely on that, so it is no error. */
 export function warnOfRepeats(command: Command): void {
   const given = new Map<string, string>();
+  const repeats: string[] = [];
+  // --strict may come last, so the doubts wait until all flags are read.
+  command.hook('preAction', () => {
+    const { strict } = command.opts<DoubtOptions>();
+    for (const repeat of repeats) raiseDoubt({ strict, onWarning: terminal.say }, repeat);
+  });
   for (const option of command.options.filter(({ variadic }) => !variadic)) {
     command.on(`option:${option.name()}`, (value?: string) => {
       const now = value === undefined ? option.long! : `${option.long} ${value}`;
       const earlier = given.get(option.attributeName()) ?? now;
-      if (earlier !== now) terminal.say(`warning: ${earlier} is ignored, as ${now} comes after it`);
+      if (earlier !== now) repeats.push(`${earlier} is ignored, as ${now} comes after it`);
       given.set(option.attributeName(), now);
     });
   }

@@ -5,6 +5,7 @@ import { transposed, type Values } from '../../shared/sparse/csr.js';
 import { readMatrixFile, readVectorFile, type NamedMatrix, type Reading } from '../files/index.js';
 import { areMereNumbers } from '../files/tables/matching.js';
 import { listed } from '../files/tables/table.js';
+import { raiseDoubt } from '../inputs/doubts.js';
 import { badInput } from '../inputs/faults.js';
 import { READ_OPTION_NAMES, type DecimalMark, type Settings } from '../inputs/read-options.js';
 import type { ReadMatrixOptions, ReadOptions, ReadVectorsOptions } from '../inputs/read-options.js';
@@ -37,7 +38,7 @@ export interface VectorFlags extends ReadVectorsOptions {
 }
 
 const FILE_FLAGS = [
-  ...READ_OPTION_NAMES,
+  ...READ_OPTION_NAMES.filter((name) => name !== 'strict'),
   ...['transpose', 'saveNames', 'matrixNames', 'names', 'resultsIn'],
   ...['matrixHeader', 'matrixDecimal', 'vectorHeader', 'vectorDecimal'],
 ];
@@ -95,8 +96,9 @@ export async function loadMatrix(path: string, flags: MatrixFlags): Promise<Name
     // publish saves them once the matrix has its id.
     if (flags.pattern === undefined) await saveNames(flags.saveNames, read, terminal.say);
   } else if (flags.pattern !== undefined && read.columnNames && !areMereNumbers(read.columnNames)) {
-    terminal.say(
-      `warning: ${nameOf(path)}: a pattern file holds no names, so vectors must give their values in the order ${listed(read.columnNames)}; pass --save-names FILE and hand that file over too, to have them matched by name`,
+    raiseDoubt(
+      { ...flags, onWarning: terminal.say },
+      `${nameOf(path)}: a pattern file holds no names, so vectors must give their values in the order ${listed(read.columnNames)}; pass --save-names FILE and hand that file over too, to have them matched by name`,
     );
   }
   return read;
@@ -175,7 +177,7 @@ export async function loadBias(
   path: string,
   rowCount: number,
   rowNames: readonly string[] | undefined,
-  { decimal }: ReadOptions,
+  { decimal, strict }: ReadOptions,
 ): Promise<Values> {
   const reworded = (message: string): string =>
     message.replace(
@@ -186,6 +188,7 @@ export async function loadBias(
     ...reporting(path),
     onWarning: (message) => terminal.say(reworded(message)),
     decimal,
+    strict,
     shared: { decimal: true },
     bias: true,
     length: rowCount,

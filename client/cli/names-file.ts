@@ -8,6 +8,7 @@ import { HeSpmvError, quote } from '../../shared/errors.js';
 import { ID_PATTERN } from '../../shared/protocol/names.js';
 import type { NamedMatrix } from '../files/index.js';
 import { areMereNumbers } from '../files/tables/matching.js';
+import { raiseDoubt } from '../inputs/doubts.js';
 import { badInput } from '../inputs/faults.js';
 import { isNames } from '../inputs/read-options.js';
 import { writeFileAtomic } from '../local/atomic-file.js';
@@ -67,9 +68,10 @@ function otherUse(path: string): HeSpmvError {
 export async function checkUpdatedNames(
   matrixName: string,
   found: MatrixNames,
-  flags: { pattern?: string; matrixNames?: string; saveNames?: string },
+  flags: { pattern?: string; matrixNames?: string; saveNames?: string; strict?: boolean },
   say: (message: string) => void,
 ): Promise<void> {
+  const doubts = { strict: flags.strict, onWarning: say };
   if (flags.saveNames !== undefined) {
     throw new HeSpmvError(
       'BAD_USAGE',
@@ -79,8 +81,9 @@ export async function checkUpdatedNames(
   const lists = [found.rowNames, found.columnNames];
   if (flags.matrixNames === undefined) {
     if (lists.every((names) => !names || areMereNumbers(names))) return;
-    return say(
-      `warning: ${matrixName}: an update goes by position, so rows and columns must be in the order first published; pass the file of --save-names as --matrix-names to have that checked`,
+    return raiseDoubt(
+      doubts,
+      `${matrixName}: an update goes by position, so rows and columns must be in the order first published; pass the file of --save-names as --matrix-names to have that checked`,
     );
   }
   if (!lists.some(Boolean))
@@ -90,7 +93,10 @@ export async function checkUpdatedNames(
   for (const axis of ['row', 'column'] as const) {
     const [now, first] = [found[`${axis}Names`], saved[`${axis}Names`]];
     if (now && !first)
-      say(`warning: ${flags.matrixNames} has no ${axis} names, so their order is not checked`);
+      raiseDoubt(
+        doubts,
+        `${flags.matrixNames} has no ${axis} names, so their order is not checked`,
+      );
     const at = now && first ? now.findIndex((name, index) => name !== first[index]) : -1;
     if (at < 0) continue;
     throw badInput(

@@ -1,6 +1,6 @@
 /** No option may silently do nothing. */
 import { badInput } from '../inputs/faults.js';
-import { warn } from '../inputs/option-names.js';
+import { raiseDoubt } from '../inputs/doubts.js';
 import { flagOf, type Settings } from '../inputs/read-options.js';
 import type { Reading } from './tables/reading.js';
 
@@ -55,6 +55,6 @@ function report(
     if (!isIdle || value === undefined) continue;
     const fault = `${flagOf(option, value)} does not apply to ${what}; drop it`;
     if (!TOLERATED.includes(option)) throw badInput(name, fault);
-    warn(settings, `${name}: ${fault}`);
+    raiseDoubt(settings, `${name}: ${fault}`);
   }
 }

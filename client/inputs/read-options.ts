@@ -1,10 +1,10 @@
 import { HeSpmvError } from '../../shared/errors.js';
+import type { DoubtOptions } from './doubts.js';
 import { badInput, checkShape } from './faults.js';
-import type { WarningOptions } from './option-names.js';
 
 export type DecimalMark = 'point' | 'comma';
 
-export interface ReadOptions extends WarningOptions {
+export interface ReadOptions extends DoubtOptions {
   /** The decimal mark of a text table. @default what the numbers show */
   readonly decimal?: DecimalMark;
   /** Whether a text table starts with a header. @default what its first line shows */
@@ -105,6 +105,7 @@ const RULES: Record<Exclude<keyof Settings, keyof Circumstances | 'signal' | 'on
   decimal: oneOf('point', 'comma'),
   header: BOOLEAN,
   totals: BOOLEAN,
+  strict: BOOLEAN,
   onBytes: [(value) => !value || typeof value === 'function', 'a function'],
   matrixAs: oneOf('entries', 'dense'),
   entryColumns: [

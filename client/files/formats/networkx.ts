@@ -1,6 +1,6 @@
 import { quote } from '../../../shared/errors.js';
 import { badInput } from '../../inputs/faults.js';
-import { warn } from '../../inputs/option-names.js';
+import { raiseDoubt } from '../../inputs/doubts.js';
 import type { Settings } from '../../inputs/read-options.js';
 import type { Declared } from '../tables/declared.js';
 import { Entries } from '../tables/entries.js';
@@ -59,7 +59,7 @@ export async function readEdgeDicts(
   }
   if (!weighted && !asked && other) {
     const doubt = `no edge has a weight, so each counts 1 and ${quote(other)} is left out`;
-    warn(
+    raiseDoubt(
       settings,
       `${lines.name}: ${doubt}; pass --entry-columns 1,2 or --entry-columns 1,2,${other}`,
     );

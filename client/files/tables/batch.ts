@@ -1,5 +1,5 @@
 import { badInput, checkLimit, counted } from '../../inputs/faults.js';
-import { warn } from '../../inputs/option-names.js';
+import { raiseDoubt } from '../../inputs/doubts.js';
 import type { Settings } from '../../inputs/read-options.js';
 
 /** How a table of numbers divides into vectors. */
@@ -46,7 +46,7 @@ export function batchOf(
 
 export function doubtSquare(place: string, settings: Settings): void {
   const doubt = 'each column is read as a vector, but the rows have the same length';
-  warn(settings, `${place}: ${doubt}; pass --vectors-in rows or --vectors-in columns`);
+  raiseDoubt(settings, `${place}: ${doubt}; pass --vectors-in rows or --vectors-in columns`);
 }
 
 export function checkedBatch(

@@ -1,6 +1,6 @@
 import { quote } from '../../../shared/errors.js';
 import { atLine, badInput } from '../../inputs/faults.js';
-import { warn } from '../../inputs/option-names.js';
+import { raiseDoubt } from '../../inputs/doubts.js';
 import { flagFor, type Settings } from '../../inputs/read-options.js';
 import { type Delimiter, isBlank, isComment, splitCells, wordsOf } from '../text/cells.js';
 import type { Line, Sample } from '../text/lines.js';
@@ -100,7 +100,7 @@ export function vectorDelimiter(sample: Sample, settings: Settings): Delimiter {
     // The header speaks against the flag, which wins unless it may be meant for another file.
     const obeyed = !settings.shared?.decimal;
     const read = `${quote(withComma[0])} is read as ${obeyed ? 'one number' : 'two numbers'} under the header ${quote(header)}`;
-    warn(
+    raiseDoubt(
       settings,
       `${place}: ${read}; pass ${flag} ${obeyed ? 'point if these are two columns' : 'comma if it is one'}`,
     );

@@ -1,7 +1,7 @@
 /** Matrices that give every cell. */
 import type { Csr, Values } from '../../../shared/sparse/csr.js';
 import { badInput, checkShape } from '../../inputs/faults.js';
-import { warn } from '../../inputs/option-names.js';
+import { raiseDoubt } from '../../inputs/doubts.js';
 import type { Settings } from '../../inputs/read-options.js';
 import type { Lines } from '../text/lines.js';
 import { ROLE } from '../text/rows.js';
@@ -61,7 +61,7 @@ export async function readDenseTable(
   const suspect = plan.suspects.at(0) ?? (plan.naming ? undefined : keyLikeEnd(table, plan));
   if (suspect && settings.transposed && settings.rowLabels === undefined && !stated) {
     const doubt = `${titleOf(table, suspect.index)} is read as values, but may label the rows`;
-    warn(
+    raiseDoubt(
       settings,
       `${table.place}: ${doubt}; pass ${skipFlag} ${suspect.index + 1} or --no-row-labels`,
     );

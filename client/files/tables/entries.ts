@@ -4,7 +4,7 @@ import { LIMITS } from '../../../shared/protocol/limits.js';
 import { cooToCsr } from '../../../shared/sparse/coo.js';
 import { type Csr, rowLength, transposed } from '../../../shared/sparse/csr.js';
 import { atLine, badInput, checkLimit, checkShape, counted } from '../../inputs/faults.js';
-import { warn } from '../../inputs/option-names.js';
+import { raiseDoubt } from '../../inputs/doubts.js';
 import type { Settings } from '../../inputs/read-options.js';
 import { EntryList } from '../text/entry-list.js';
 import type { Declared } from './declared.js';
@@ -100,7 +100,10 @@ export class Entries {
       throw badInput(name, `${fault}; fetch it again, or correct it`);
     if (count > entryCount || (nodeCount !== undefined && 2 * count === entryCount)) return true;
     if (!settings.shape)
-      warn(settings, `${name}: ${fault}; fetch it again, or pass --shape if it is meant as a part`);
+      raiseDoubt(
+        settings,
+        `${name}: ${fault}; fetch it again, or pass --shape if it is meant as a part`,
+      );
     return false;
   }
 
@@ -172,7 +175,10 @@ export class Entries {
         ? `${inputs}x${inputs}`
         : 'a larger one';
     const doubt = `the largest indices give the shape ${guess.join('x')}, which leaves out any empty ${settings.transposed ? 'columns' : 'rows'} at the end`;
-    warn(settings, `${name}: ${doubt}; pass --shape ${guess.join('x')} to confirm it, or ${other}`);
+    raiseDoubt(
+      settings,
+      `${name}: ${doubt}; pass --shape ${guess.join('x')} to confirm it, or ${other}`,
+    );
   }
 
   /** An undirected graph is often saved as one triangle, with no word about it. */
@@ -188,7 +194,7 @@ export class Entries {
       Math.max(...sides) >= 10 &&
       'all edges lie on one side of the diagonal';
     if (hint || oneSided) {
-      warn(
+      raiseDoubt(
         settings,
         `${name}: ${hint || oneSided}, but entries are not mirrored; pass --undirected or --no-undirected`,
       );

@@ -1,7 +1,7 @@
 /** Which columns of a list of entries hold the row, the column and the value. */
 import { quote } from '../../../shared/errors.js';
 import { badInput, counted } from '../../inputs/faults.js';
-import { warn } from '../../inputs/option-names.js';
+import { raiseDoubt } from '../../inputs/doubts.js';
 import type { Settings } from '../../inputs/read-options.js';
 import { isComment, wordsOf } from '../text/cells.js';
 import type { Declared } from './declared.js';
@@ -245,7 +245,8 @@ function chosen(
     (/id$/.test(said(value)) || (said(value).length > 1 && cells.length > 5 && isNumbering(cells)));
   const doubtful = DOUBTFUL_VALUE.test(said(value));
   if (isNoValue(value) || (doubtful && times)) throw badInput(place, `${doubt}; ${wayOut}`);
-  if (doubtful || times || keys) warn(settings, `${place}: ${doubt}, but is read so; ${wayOut}`);
+  if (doubtful || times || keys)
+    raiseDoubt(settings, `${place}: ${doubt}, but is read so; ${wayOut}`);
   return picked;
 }
 

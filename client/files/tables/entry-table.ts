@@ -1,7 +1,7 @@
 /** Text tables in which each line is one entry. */
 import { HeSpmvError, quote } from '../../../shared/errors.js';
 import { badInput } from '../../inputs/faults.js';
-import { warn } from '../../inputs/option-names.js';
+import { raiseDoubt } from '../../inputs/doubts.js';
 import { flagFor, type Settings } from '../../inputs/read-options.js';
 import type { Lines } from '../text/lines.js';
 import { ROLE, Rows } from '../text/rows.js';
@@ -60,7 +60,7 @@ export async function readEntryTable(
     list.values.push(values[value], residuals[value]);
   });
   if (commented) {
-    warn(
+    raiseDoubt(
       settings,
       `${lines.name}, line ${commented}: this is read as a comment; quote its first cell if it is an entry`,
     );
@@ -95,7 +95,7 @@ export async function readEntryTable(
     !valued &&
     (sameVector || entries.count === columns.value.length)
   ) {
-    warn(
+    raiseDoubt(
       settings,
       `${lines.name}: each line is read as one entry, but ${doubt}; pass --matrix-as entries or --matrix-as dense`,
     );
@@ -151,7 +151,8 @@ function withEntryHeader(table: Table, declared: Declared, settings: Settings): 
   const isHeader = !explained && countsFrom(0, first);
   const doubt = headerDoubt(table, 'an entry', settings);
   if (header && shared?.header) {
-    if (!explained) warn(settings, `${doubt}; it is read as ${isHeader ? 'a header' : 'an entry'}`);
+    if (!explained)
+      raiseDoubt(settings, `${doubt}; it is read as ${isHeader ? 'a header' : 'an entry'}`);
   } else if (header && !isHeader && !explained && !countsFrom(1, first)) {
     throw badInput(
       place,
@@ -195,7 +196,7 @@ function checkSizeLine(
           rows.first > Math.max(rows.largestLater, columns.largestLater))
       : Number.isInteger(stated) && stated > 0;
   if (plausible && !(headed && table.names))
-    warn(
+    raiseDoubt(
       settings,
       `${table.place}: ${doubt}, but is read as an entry; pass --size-line or --no-size-line`,
     );

@@ -1,6 +1,6 @@
 /** Which columns of a dense table or a batch hold values, and which label the rows. */
 import { badInput } from '../../inputs/faults.js';
-import { warn } from '../../inputs/option-names.js';
+import { raiseDoubt } from '../../inputs/doubts.js';
 import type { Settings } from '../../inputs/read-options.js';
 import { ROLE } from '../text/rows.js';
 import { type Column, type Table, titleOf } from './table.js';
@@ -88,7 +88,7 @@ export function gridColumns(table: Table, wishes: Wishes, settings: Settings): G
     roles[index] = name || only ? ROLE.unused : ROLE.empty;
     if (!name || only || isTextName(name) || isKeyName(name) || isAnnotation(name)) continue;
     const doubt = `${titleOf(table, index)} starts with empty cells, and is left out`;
-    warn(settings, `${table.place}: ${doubt}; fill it, or pass ${skipFlag} ${index + 1}`);
+    raiseDoubt(settings, `${table.place}: ${doubt}; fill it, or pass ${skipFlag} ${index + 1}`);
   }
   if (!roles.includes(ROLE.number)) {
     throw badInput(table.place, 'no column is left for the values; add one');

@@ -1,7 +1,7 @@
 /** A rectangle of numbers with names along its sides: a dense matrix, or a batch of vectors. */
 import { quote } from '../../../shared/errors.js';
 import type { Values } from '../../../shared/sparse/csr.js';
-import { warn } from '../../inputs/option-names.js';
+import { raiseDoubt } from '../../inputs/doubts.js';
 import type { Settings } from '../../inputs/read-options.js';
 import type { Label } from '../text/rows.js';
 import type { ValueList } from '../text/value-list.js';
@@ -178,7 +178,7 @@ export function withoutTotals(
 }
 
 export function doubtTotal(name: string, title: string, settings: Settings): void {
-  warn(
+  raiseDoubt(
     settings,
     `${name}: ${title} is read as values, but may be a total; pass --totals to leave it out, or --no-totals`,
   );

@@ -1,7 +1,7 @@
 /** Puts a vector's values in the order of the matrix's columns, by their names or their indices. */
 import { quote } from '../../../shared/errors.js';
 import { badInput, counted } from '../../inputs/faults.js';
-import { warn } from '../../inputs/option-names.js';
+import { raiseDoubt } from '../../inputs/doubts.js';
 import type { Settings } from '../../inputs/read-options.js';
 import type { Label } from '../text/rows.js';
 import { type Axis, picked } from './grid.js';
@@ -75,7 +75,7 @@ export function matchedByName(axis: Axis, name: string, settings: Settings): Axi
       (axis.indices && isNumbering(axis.indices) && names.every((it) => typeof it === 'number'));
     if (!numbered && !areMereNumbers(wanted) && axis.count === wanted.length) {
       const doubt = `none of ${listed(names)} is among the matrix's ${what}s, ${listed(wanted)}, so the values go by position`;
-      warn(settings, `${name}: ${doubt}; make the names agree, or pass --match position`);
+      raiseDoubt(settings, `${name}: ${doubt}; make the names agree, or pass --match position`);
     }
     return undefined;
   }
@@ -109,7 +109,7 @@ export function matchedByName(axis: Axis, name: string, settings: Settings): Axi
 export function doubtExtra(extra: readonly Label[], name: string, settings: Settings): void {
   if (extra.length === 0 || settings.match === 'names') return;
   const doubt = `the matrix has no ${settings.bias ? 'row' : 'column'} for ${counted(extra.length, 'name')}, whose values are left out: ${listed(extra)}`;
-  warn(settings, `${name}: ${doubt}; pass --match names if that is meant`);
+  raiseDoubt(settings, `${name}: ${doubt}; pass --match names if that is meant`);
 }
 
 /** For values that go by position, while their `names`, or else the matrix's, number them otherwise. */
@@ -129,7 +129,7 @@ export function doubtOrder(
   if (rises(numbers) || !isNumbering(numbers)) return;
   const whose = own ? 'their names' : `the matrix's ${settings.bias ? 'rows' : 'columns'}`;
   const doubt = `the values go by position, but ${whose} are numbered ${listed(all)}`;
-  warn(
+  raiseDoubt(
     settings,
     `${name}: ${doubt}; ${own ? 'sort them' : 'add an index column'}, or pass --match position`,
   );

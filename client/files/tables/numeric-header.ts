@@ -1,6 +1,6 @@
 /** A first row of numbers may be a header: pandas writes 0,1,2 there, and people write years. */
 import { HeSpmvError, quote } from '../../../shared/errors.js';
-import { warn } from '../../inputs/option-names.js';
+import { raiseDoubt } from '../../inputs/doubts.js';
 import { flagFor, type Settings } from '../../inputs/read-options.js';
 import { cellsAt } from '../text/cells.js';
 import { type Table, withoutFirstRow } from './table.js';
@@ -33,7 +33,7 @@ export function withNumericHeader(
   const [needed, spare] = [body.length === rowCount, body.length - 1 === rowCount];
   const doubt = headerDoubt(table, 'values', settings);
   const read = (isHeader: boolean, sure: boolean): Table => {
-    if (!sure) warn(settings, `${doubt}; it is read as ${isHeader ? 'a header' : 'values'}`);
+    if (!sure) raiseDoubt(settings, `${doubt}; it is read as ${isHeader ? 'a header' : 'values'}`);
     return isHeader ? underFirstRow(table) : table;
   };
   if (header) {

@@ -1,6 +1,6 @@
 import { LIMITS } from '../../../shared/protocol/limits.js';
 import { atLine, checkLimit } from '../../inputs/faults.js';
-import { warn } from '../../inputs/option-names.js';
+import { raiseDoubt } from '../../inputs/doubts.js';
 import type { Settings } from '../../inputs/read-options.js';
 import type { Lines } from '../text/lines.js';
 import { isNumber, type NumberStyle } from '../text/number-style.js';
@@ -90,7 +90,7 @@ export async function readGrid(
     else if (!fits(count) && doubtfulLine && signed.length < count) {
       const doubt =
         'this is read as a row, but may be a comment; quote its label, or delete the line';
-      warn(settings, `${atLine(lines.name, doubtfulLine)}: ${doubt}`);
+      raiseDoubt(settings, `${atLine(lines.name, doubtfulLine)}: ${doubt}`);
     }
   }
   return {

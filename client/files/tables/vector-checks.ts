@@ -1,7 +1,7 @@
 /** What may be wrong with a table of vectors, once it is read. */
 import { quote } from '../../../shared/errors.js';
 import { atLine, badInput, counted } from '../../inputs/faults.js';
-import { warn } from '../../inputs/option-names.js';
+import { raiseDoubt } from '../../inputs/doubts.js';
 import { flagFor, type Settings } from '../../inputs/read-options.js';
 import { ROLE } from '../text/rows.js';
 import { wrongLength } from './batch.js';
@@ -96,7 +96,7 @@ export function doubtKeys(grid: Grid, table: Table, plan: Plan, settings: Settin
   const wayOut = leads
     ? flags
     : `pass --skip-columns ${suspect.index + 1}, or name the vectors with --columns`;
-  warn(
+  raiseDoubt(
     settings,
     `${table.place}: ${title} is read as a vector, but may label the rows${inRows}; ${wayOut}`,
   );

@@ -1,5 +1,5 @@
 /** Which columns of a table of vectors to read. */
-import { warn } from '../../inputs/option-names.js';
+import { raiseDoubt } from '../../inputs/doubts.js';
 import { flagFor, type Settings } from '../../inputs/read-options.js';
 import { ROLE } from '../text/rows.js';
 import { gridColumns, type GridColumns } from './grid-columns.js';
@@ -43,7 +43,7 @@ export function planOf(table: Table, settings: Settings): Plan {
     );
     if (special) {
       const doubt = `${titleOf(table, special.index)} marks weights that are not per allele, but all are multiplied alike`;
-      warn(
+      raiseDoubt(
         settings,
         `${sample.name}: ${doubt}; recode those variants in the matrix, and pass --columns ${names[chosen[0]]}`,
       );
@@ -76,7 +76,7 @@ export function planOf(table: Table, settings: Settings): Plan {
   if (series && settings.indexColumn === undefined && settings.vectorsIn !== 'rows') {
     const decimal = table.delimiter === ',' && !settings.decimal && areDigits(columns[1].cells);
     const wayOut = `pass --index-column or --no-index-column${decimal ? `, or ${flagFor(settings, 'decimal')} comma` : ''}`;
-    warn(
+    raiseDoubt(
       settings,
       `${table.place}: the first column counts up from 0, and is read as row numbers; ${wayOut}`,
     );

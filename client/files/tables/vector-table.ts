@@ -1,7 +1,7 @@
 /** Text with one value per line, one line of values, or a vector in each column or row. */
 import { quote } from '../../../shared/errors.js';
 import { badInput } from '../../inputs/faults.js';
-import { warn } from '../../inputs/option-names.js';
+import { raiseDoubt } from '../../inputs/doubts.js';
 import { type Settings } from '../../inputs/read-options.js';
 import type { Lines, Sample } from '../text/lines.js';
 import { ROLE } from '../text/rows.js';
@@ -108,7 +108,7 @@ function directionOf(grid: Grid, table: Table, plan: Plan, settings: Settings): 
     const wayOut = 'pass --vectors-in rows or --vectors-in columns';
     if (columns.count === rows.count)
       throw badInput(table.place, `${doubt}, but a square table is read by columns; ${wayOut}`);
-    warn(
+    raiseDoubt(
       settings,
       `${table.place}: ${doubt}, but only the columns have the right length, and are read as the vectors; ${wayOut}`,
     );
@@ -143,7 +143,7 @@ function inOrder(
     !areMereNumbers(names)
   ) {
     const doubt = `the values go by position, as ${listed(names)}, for a pattern file has no names`;
-    warn(
+    raiseDoubt(
       settings,
       `${table.sample.name}: ${doubt}; pass the matrix owner's file to --matrix-names, or --match position`,
     );
@@ -155,7 +155,7 @@ function inOrder(
   const title = titleOf(table, plan.numbering.index);
   const placed = placedByIndex(rows);
   if (placed && placed !== rows && settings.indexColumn && !settings.match) {
-    warn(
+    raiseDoubt(
       settings,
       `${table.place}: the values are placed by ${title}; pass --match names to confirm that, or --match position for the file's order`,
     );
@@ -163,7 +163,7 @@ function inOrder(
   if (placed || rises(indices) || settings.indexColumn) return placed ?? rows;
   const doubt = `${title} is out of order, and does not hold each position once`;
   const wayOut = 'sort the rows, or pass --match position to take them in this order';
-  if (plan.numbering.index > 0) warn(settings, `${table.place}: ${doubt}; ${wayOut}`);
+  if (plan.numbering.index > 0) raiseDoubt(settings, `${table.place}: ${doubt}; ${wayOut}`);
   else
     throw badInput(
       table.place,

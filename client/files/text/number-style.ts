@@ -1,6 +1,6 @@
 import { quote } from '../../../shared/errors.js';
 import { badInput } from '../../inputs/faults.js';
-import { warn } from '../../inputs/option-names.js';
+import { raiseDoubt } from '../../inputs/doubts.js';
 import { type DecimalMark, flagFor, type Settings } from '../../inputs/read-options.js';
 import { type Delimiter, isSpreadsheetError } from './cells.js';
 import { type DecimalScanner, POINT } from './decimal.js';
@@ -114,7 +114,7 @@ export class NumberStyle {
       delimiter !== ';'
     ) {
       const doubt = `${quote(unproved)} is read as ${reading(unproved, 'comma')}, since --decimal applies to every file`;
-      warn(settings, `${place}: ${doubt}; pass ${this.flag} comma or ${this.flag} point`);
+      raiseDoubt(settings, `${place}: ${doubt}; pass ${this.flag} comma or ${this.flag} point`);
     }
     for (const cells of columns) if (this.doubtsThousands(cells, place, settings)) break;
   }
@@ -132,7 +132,7 @@ export class NumberStyle {
     if (padded && this.mark === 'comma') this.grouped = true;
     if (this.mark || this.customary === 'comma') return false;
     const doubt = `${quote(pointed)} is read with a decimal point, but that may separate thousands`;
-    warn(settings, `${place}: ${doubt}; pass ${this.flag} point or ${this.flag} comma`);
+    raiseDoubt(settings, `${place}: ${doubt}; pass ${this.flag} point or ${this.flag} comma`);
     return true;
   }
 
