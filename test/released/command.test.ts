@@ -1,59 +1,26 @@
 // One script with every command and flag of a release, run by that release and by today's command.
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { expectClose } from '../support/close.js';
 import { RELEASES, TODAY } from './support/releases.js';
-
-/** A = [4 0 -2 0; 0 7 1 3; 0 0 0 -5] and x = (10, 20, 30, 40), each written in two ways. */
-const FILES = {
-  'A.csv': 'row,column,value\n1,1,4\n1,3,-2\n2,2,7\n2,3,1\n2,4,3\n3,4,-5\n',
-  'B.csv': '0;0;4,0\n0;2;-2,0\n1;1;7,0\n1;2;1,0\n1;3;3,0\n2;3;-5,0\n',
-  'x.csv': 'index,x\n1,10\n2,20\n3,30\n4,40\n',
-  'w.csv': '10,0\n20,0\n30,0\n40,0\n',
-};
-const Y = '-20\n290\n-200\n';
-
-const A = '--header --decimal point --index-base 1 --shape 3x4';
-const B = '--no-header --decimal comma --index-base 0 --shape 3x4';
-const BOUNDS = '--max-row-sum 2^10 --max-vector 1e3';
-const AT = '--store store --pattern A.pattern --keys keys --threads 1';
-
-/** $name stands for what the step of that name printed. */
-const SCRIPT = {
-  version: '--version',
-  integers: `multiply A.csv x.csv ${A} --index-column --numbers integer --layout paper --stats stats.json`,
-  reals: `multiply B.csv w.csv ${B} --no-index-column --numbers real --layout packed --max-growth 1.5 --threads 2 --output y.json`,
-  integerPlan: `inspect A.csv ${A} ${BOUNDS} --json --numbers integer --layout paper --holder matrix`,
-  realPlan: `inspect B.csv ${B} --json --numbers real --holder vector --max-growth 1 --svg plan.svg`,
-  key: `keygen --holder vector --numbers integer --layout packed ${BOUNDS} --keys keys --store store`,
-  ownKey: `keygen --holder matrix --numbers integer ${BOUNDS} --keys keys --store store`,
-  ownMatrix: `publish B.csv ${B} --key-id $ownKey --store store --pattern B.pattern --keys keys`,
-  matrix: `publish A.csv ${A} --key-id $key --store store --pattern A.pattern --threads 1 --max-growth 2`,
-  job: `submit x.csv --header --decimal point --index-column ${AT}`,
-  secondJob: `submit w.csv --no-header --decimal comma --no-index-column ${AT}`,
-  status: 'status $job --store store --json',
-  statuses: 'status --store store --json',
-  retry: 'retry $job --store store --threads 1',
-  result: `result $job ${AT} --wait`,
-  results: `result $job $secondJob ${AT} --timeout 60 -o y.csv`,
-  savedResult: `result $job ${AT} --output y.mtx`,
-};
-const WRITTEN = ['stats.json', 'y.json', 'y.csv', 'y.mtx', 'plan.svg'];
+import { FILES, SCALE, scriptOf } from './support/script.js';
 
 const home = mkdtempSync(join(tmpdir(), 'he-spmv-released-'));
 afterAll(() => rmSync(home, { recursive: true, force: true }));
 
 /** What each step printed, and the files that the script wrote. */
-async function play(checkout) {
+async function play(checkout, { steps }) {
   const cwd = mkdtempSync(join(home, 'script-'));
   for (const [name, text] of Object.entries(FILES)) writeFileSync(join(cwd, name), text);
   const output = {};
-  for (const [step, line] of Object.entries(SCRIPT)) {
+  for (const [step, line] of Object.entries(steps)) {
     const args = line.replace(/\$(\w+)/g, (_, name) => output[name].trim()).split(' ');
     output[step] = await checkout.command(cwd, ...args);
   }
-  for (const name of WRITTEN) output[name] = readFileSync(join(cwd, name), 'utf8');
+  const written = readdirSync(cwd).filter((name) => /\.(json|csv|mtx|svg)$/.test(name));
+  for (const name of written) output[name] = readFileSync(join(cwd, name), 'utf8');
   return output;
 }
 
@@ -75,22 +42,33 @@ function flagsOf(help) {
   });
 }
 
+// The latest script starts with each earlier one, so today's command plays it once for all.
+let now;
+beforeAll(async () => (now = await play(TODAY, scriptOf(RELEASES.at(-1)))), 600_000);
+
+const helpToday = {};
+
 describe.each(RELEASES)('the command of $name', (release) => {
-  let before, now;
-  beforeAll(async () => ([before, now] = await Promise.all([release, TODAY].map(play))));
+  const script = scriptOf(release);
+  let before;
+  beforeAll(async () => (before = await play(release, script)), 600_000);
 
   test('has no command or flag that is missing from the script or from the help', async () => {
     const overview = await release.command(home, '--help');
     const commands = overview.match(/(?<=^ {2})[a-z]+(?= \[options\])/gm);
     expect(commands).toContain('multiply');
     for (const command of [[], ...commands.map((name) => [name])]) {
-      const [listed, listedNow] = await Promise.all(
-        [release, TODAY].map(async (it) => flagsOf(await it.command(home, ...command, '--help'))),
-      );
+      const flagsIn = async (it) => flagsOf(await it.command(home, ...command, '--help'));
+      const [listed, listedNow] = await Promise.all([
+        flagsIn(release),
+        (helpToday[command] ??= flagsIn(TODAY)),
+      ]);
       expect(listed).toContain('-h --help');
       expect(listedNow, `${command} --help`).toEqual(expect.arrayContaining(listed));
 
-      const lines = Object.values(SCRIPT).filter((line) => line.startsWith(command[0] ?? '-'));
+      const lines = Object.values(script.steps).filter((line) =>
+        line.startsWith(command[0] ?? '-'),
+      );
       const used = ['--help', ...lines.flatMap((line) => line.split(' '))];
       const unused = listed.filter((flag) => /^--[\w-]+$/.test(flag) && !used.includes(flag));
       expect(unused, `flags of ${command} to add to the script`).toEqual([]);
@@ -98,25 +76,29 @@ describe.each(RELEASES)('the command of $name', (release) => {
   });
 
   test('prints and writes the same answers', () => {
-    expect([now.integers, now.result]).toEqual([Y, Y]);
-    for (const name of ['reals', 'results', 'y.json', 'y.csv', 'y.mtx']) {
-      expect(now[name], name).toBe(before[name]);
+    for (const output of [before, now]) {
+      expect(output).toMatchObject(script.exact);
+      for (const [name, y] of Object.entries(script.real)) {
+        expectClose(JSON.parse(output[name]), y, SCALE);
+      }
     }
-    for (const name of ['key', 'matrix', 'job']) {
-      expect(now[name], name).toMatch(new RegExp(`^[0-9a-f]{${before[name].length - 1}}\n$`));
+    const form = (ids) => ids.replace(/[0-9a-f]{32}/g, 'ID');
+    for (const name of script.ids) {
+      expect(form(before[name]), name).toMatch(/^ID/);
+      expect(form(now[name]), name).toBe(form(before[name]));
     }
     expect(now.retry).toMatch(new RegExp(`^${now.job.trim()} +done `));
     expect(now['plan.svg']).toContain('<svg');
   });
 
-  test.each(['stats.json', 'integerPlan', 'realPlan', 'status', 'statuses'])(
-    'keeps the JSON fields of %s',
-    (name) => {
-      const [fields, fieldsNow] = [before, now].map((it) => fieldsOf(JSON.parse(it[name])));
-      expect(fields.length).toBeGreaterThan(5);
-      expect(fields.filter((field) => !fieldsNow.includes(field))).toEqual([]);
-    },
-  );
+  test.each(script.json)('keeps the JSON fields of %s', (name) => {
+    const [was, is] = [before, now].map((it) => JSON.parse(it[name]));
+    const [fields, fieldsNow] = [was, is].map((it) => fieldsOf(it));
+    expect(fields.length).toBeGreaterThan(1);
+    expect(fields.filter((field) => !fieldsNow.includes(field))).toEqual([]);
+    // A plan may change, but not the matrix that was read.
+    for (const field of ['rows', 'columns', 'entries']) expect(is[field], field).toBe(was[field]);
+  });
 
   test.each(['multiply', 'multiply absent.mtx absent.txt', 'status nonsense --store .'])(
     'keeps the exit code of "%s"',

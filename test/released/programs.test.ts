@@ -4,10 +4,14 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import ts from 'typescript';
 import { describe, expect, test } from 'vitest';
+import { expectClose } from '../support/close.js';
 import { temporaryDirectory } from '../support/files.js';
 import { snippets } from '../support/snippets.js';
 import { project, RELEASES, run, TODAY } from './support/releases.js';
 import { typeChanges } from './support/type-changes.js';
+
+/** (The largest 1-norm) × max|x|, for the snippets that compute with reals. */
+const SCALES = { 'sh block 1 of docs/usage.md': 11 * 4, 'js block 1 of docs/usage.md': 3e24 };
 
 describe.each(RELEASES)('written for $name', (release) => {
   const upgraded = () => project(temporaryDirectory(), release, TODAY);
@@ -62,16 +66,19 @@ describe.each(RELEASES)('written for $name', (release) => {
     ),
   );
 
-  test.each(blocks)('%s prints the same numbers', async (_, language, text) => {
+  test.each(blocks)('%s prints the same numbers', async (name, language, text) => {
     const [before, now] = await Promise.all(
       [release, TODAY].map(async (installed) => {
         const folder = project(temporaryDirectory(), release, installed);
         const printed = await run(folder, [...INTERPRETERS[language], text]);
         expect(printed).not.toBe('');
         const lines = printed.replace(/\b[0-9a-f]{32}\b/g, 'ID').split('\n');
-        return lines.filter((line) => /^(ID|[-+\d.e, ]+)$/.test(line));
+        return lines.filter((line) => /^(ID|[-+\d.e, ]+)$/.test(line)).join('\n');
       }),
     );
-    expect(now).toEqual(before);
+    expect(name in SCALES, 'whether it needs a scale').toBe(/\breal\b/.test(text));
+    // Each side may be off by the stated accuracy.
+    if (name in SCALES) expectClose(now, before, 2 * SCALES[name]);
+    else expect(now).toBe(before);
   });
 });

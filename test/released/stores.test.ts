@@ -1,6 +1,5 @@
 // What a release stored opens today, and a partner or a stack may stay on that release.
-import { mkdtempSync, readdirSync, readFileSync, renameSync } from 'node:fs';
-import { rmSync, statSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
@@ -8,19 +7,24 @@ import { marketText } from '../support/files.js';
 import { dense, expectAccurate, expectExact, expectRightAs } from '../support/plain.js';
 import { seeded, withRowLengths } from '../support/plain.js';
 import { RELEASES, TODAY } from './support/releases.js';
+import { filesIn, interrupt, versionOf } from './support/stored.js';
 
-/** Both holders of each scheme, and every ring but the slowest. `bits` bound a row, then x. */
+/**
+ * Both holders of each scheme, and every ring but the slowest. `bits` bound a row, then x. Every
+ * release stores under all of them, but only the one of format `partner` goes on to use what is
+ * published today, which takes far longer.
+ */
 const KEY_SETS = [
-  { numbers: 'integer', layout: 'packed', holder: 'matrix', bits: [20, 18] },
-  { numbers: 'integer', layout: 'packed', holder: 'vector', bits: [20, 18] },
-  { numbers: 'integer', layout: 'packed', holder: 'vector', bits: [9, 5] },
-  { numbers: 'integer', layout: 'packed', holder: 'matrix', bits: [14, 14] },
-  { numbers: 'integer', layout: 'packed', holder: 'vector', bits: [29, 29] },
-  { numbers: 'real', layout: 'packed', holder: 'matrix' },
-  { numbers: 'real', layout: 'packed', holder: 'vector' },
-  { numbers: 'integer', layout: 'paper', holder: 'matrix', bits: [14, 14] },
-  { numbers: 'integer', layout: 'paper', holder: 'vector', bits: [20, 18] },
-].map((it) => ({ ...it, title: Object.values(it).join(' ') }));
+  { numbers: 'integer', layout: 'packed', holder: 'matrix', bits: [20, 18], partner: 1 },
+  { numbers: 'integer', layout: 'packed', holder: 'vector', bits: [20, 18], partner: 2 },
+  { numbers: 'integer', layout: 'packed', holder: 'vector', bits: [9, 5], partner: 1 },
+  { numbers: 'integer', layout: 'packed', holder: 'matrix', bits: [14, 14], partner: 2 },
+  { numbers: 'integer', layout: 'packed', holder: 'vector', bits: [29, 29], partner: 1 },
+  { numbers: 'real', layout: 'packed', holder: 'matrix', partner: 2 },
+  { numbers: 'real', layout: 'packed', holder: 'vector', partner: 1 },
+  { numbers: 'integer', layout: 'paper', holder: 'matrix', bits: [14, 14], partner: 2 },
+  { numbers: 'integer', layout: 'paper', holder: 'vector', bits: [20, 18], partner: 1 },
+].map((it) => ({ ...it, title: [it.numbers, it.layout, it.holder, it.bits].join(' ').trim() }));
 
 const COLUMNS = 128;
 const RAGGED = Array.from({ length: 150 }, (_, row) => (row < 3 ? 40 : row % 7));
@@ -29,19 +33,8 @@ const ROW_LENGTHS = { packed: [...RAGGED, ...Array(256).fill(COLUMNS)], paper: R
 
 const TOO_NEW = { code: 'NEWER_FORMAT' };
 
-const filesIn = (folder) =>
-  readdirSync(folder, { recursive: true })
-    .map((name) => join(folder, name))
-    .filter((path) => statSync(path).isFile());
-
-function versionOf(path) {
-  const bytes = readFileSync(path);
-  const isEnvelope = bytes.toString('latin1', 0, 6) === 'HESPMV';
-  return isEnvelope ? bytes.readUInt16LE(6) : JSON.parse(bytes.toString()).version;
-}
-
 describe.each(RELEASES)('stored by $name', (release) => {
-  describe.each(KEY_SETS)('$title', ({ numbers, layout, holder, bits }) => {
+  describe.each(KEY_SETS)('$title', ({ numbers, layout, holder, bits, partner }) => {
     const random = seeded(9);
     const [maxRowSum, maxVector] = bits?.map((bit) => 2 ** bit) ?? [];
     const values = (length, most) => (bits ? random.integers(length, most) : random.reals(length));
@@ -55,13 +48,6 @@ describe.each(RELEASES)('stored by $name', (release) => {
     const as = (owner, file) => ({ store, pattern: file, ...(holder === owner && { keys }) });
     const resultBy = (library, job, file = pattern) =>
       library.result(job, { store, keys, pattern: file });
-
-    /** Leaves the job as a crash would: with no outcome, and without one of its partials. */
-    function interrupt(job) {
-      rmSync(join(store, 'results', job), { recursive: true });
-      rmSync(join(store, 'partials', job, 'groups'), { recursive: true, force: true });
-      rmSync(filesIn(join(store, 'partials', job, 'chunks'))[0]);
-    }
 
     beforeAll(async () => {
       home = mkdtempSync(join(tmpdir(), 'he-spmv-released-'));
@@ -81,9 +67,20 @@ describe.each(RELEASES)('stored by $name', (release) => {
       await command(`publish A.mtx --key-id ${keyId} ${own('matrix')} --pattern A.pattern`);
       const jobs = await command(`submit x.txt other.txt ${own('vector')} --pattern A.pattern`);
       [finished, unfinished] = jobs.split('\n');
-      interrupt(unfinished);
+      interrupt(store, unfinished);
     });
     afterAll(() => rmSync(home, { recursive: true, force: true }));
+
+    if (release.format >= 2 && layout === 'packed') {
+      test('its matrix has tiles, and pairs if it is real', () => {
+        const manifest = filesIn(join(store, 'matrices')).find((it) =>
+          it.endsWith('manifest.json'),
+        );
+        const { blocks } = JSON.parse(readFileSync(manifest, 'utf8'));
+        expect(blocks.some(({ tile }) => tile > 1)).toBe(true);
+        expect(blocks.some(({ paired }) => paired)).toBe(numbers === 'real');
+      });
+    }
 
     test('its jobs keep their states, and a finished one decrypts', async () => {
       const jobs = await before.listJobs({ store });
@@ -115,16 +112,23 @@ describe.each(RELEASES)('stored by $name', (release) => {
       expectProduct(await resultBy(now, job), x);
       expectProduct(await resultBy(before, job), x);
 
-      interrupt(job);
+      interrupt(store, job);
       expect(await before.retry(job, { store })).toMatchObject({ state: 'done' });
       expectProduct(await resultBy(before, job), x);
       expectProduct(await resultBy(now, job), x);
     });
 
-    /** The release does some work, which must be right unless it is refused as too new. */
+    if (partner !== release.format) return;
+
+    const hasNewerFormat = () =>
+      filesIn(home)
+        .filter((path) => path.startsWith(store) || path.endsWith('.pattern'))
+        .some((path) => versionOf(path) > release.format);
+
+    /** The release does some work, which must be right unless a later format makes it refuse. */
     async function rightOrRefused(work, expectRight = (y) => expectProduct(y, x)) {
       const y = await work().catch((error) => {
-        if (error.code !== 'NEWER_FORMAT') throw error;
+        if (error.code !== 'NEWER_FORMAT' || !hasNewerFormat()) throw error;
       });
       if (y !== undefined) expectRight(y);
     }
@@ -138,9 +142,11 @@ describe.each(RELEASES)('stored by $name', (release) => {
       const [id] = await now.submit([x], as('vector', file));
       const [job] = id.split('.');
       expectRight(await resultBy(now, id, file));
-      await rightOrRefused(() => resultBy(before, job, file), expectRight);
+      // Format 1 has no ids for the vectors of a shared job.
+      const known = release.format === 1 ? job : id;
+      await rightOrRefused(() => resultBy(before, known, file), expectRight);
       await rightOrRefused(async () => {
-        interrupt(job);
+        interrupt(store, job);
         requireDone(await before.retry(job, { store }));
         return resultBy(now, id, file);
       }, expectRight);
@@ -160,13 +166,15 @@ describe.each(RELEASES)('stored by $name', (release) => {
     });
 
     const packedOnly = [{ hidePattern: true }, { vectorsPerJob: 2 }];
-    test.each([{ quota: 5 }, ...(layout === 'packed' ? packedOnly : [])])(
+    test.each([{ quota: 2 }, ...(layout === 'packed' ? packedOnly : [])])(
       'so it is with %o',
       async (options) => {
         const file = join(home, 'today.pattern');
         await now.publish(matrix, { ...as('matrix', file), keyId, ...options, onWarning() {} });
         await expectNeverWrong(file);
-        if (options.quota) await expect(runByRelease(file)).rejects.toMatchObject(TOO_NEW);
+        if (!options.quota) return;
+        const refusal = release.format === 1 ? TOO_NEW : { code: 'QUOTA_EXCEEDED' };
+        await expect(runByRelease(file)).rejects.toMatchObject(refusal);
       },
     );
 
@@ -183,7 +191,7 @@ describe.each(RELEASES)('stored by $name', (release) => {
       );
     });
 
-    test('it refuses its own matrix once that is updated, even while it is warm', async () => {
+    test('it uses no old values once its own matrix is updated, even while it is warm', async () => {
       const file = join(home, 'updated.pattern');
       const ones = { ...matrix, values: matrix.values.map(() => 1) };
       await before.publish(ones, { ...as('matrix', file), keyId });
@@ -192,7 +200,8 @@ describe.each(RELEASES)('stored by $name', (release) => {
       rmSync(join(store, 'results', begun), { recursive: true });
 
       await now.publish(matrix, { ...as('matrix', file), update: true });
-      await expect(runByRelease(file)).rejects.toMatchObject(TOO_NEW);
+      if (release.format === 1) await expect(runByRelease(file)).rejects.toMatchObject(TOO_NEW);
+      else expectProduct(await runByRelease(file), x);
       await expectNeverWrong(file);
       // A job that it began ends with the values that it began with.
       requireDone(await now.retry(begun, { store }));

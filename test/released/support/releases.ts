@@ -4,8 +4,11 @@ import { delimiter, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 
-/** Every released commit. Add to this list, and never take from it. */
-const COMMITS = ['7f93f80'];
+/** Every released commit, oldest first, with its format version. Add to it, and never take from it. */
+const COMMITS = [
+  ['7f93f80', 1],
+  ['329457b', 2],
+];
 
 /** A built checkout, reached only by what its package.json offers. */
 function checkout(name, root) {
@@ -26,9 +29,10 @@ function checkout(name, root) {
 export const TODAY = checkout('today', resolve('.'));
 
 /** They lie inside this checkout, and so find its node_modules. */
-export const RELEASES = COMMITS.map((commit) =>
-  checkout(commit, resolve('build/released', commit)),
-);
+export const RELEASES = COMMITS.map(([commit, format]) => ({
+  ...checkout(commit, resolve('build/released', commit)),
+  format,
+}));
 
 /** Resolves to the standard output. The commands installed in `cwd` and here are on the path. */
 export async function run(cwd, [command, ...args], env = {}) {
