@@ -36,13 +36,34 @@ const forbid = (files, ...patterns) => ({
 });
 
 /** Top to bottom: each folder imports only from those after it. */
-const CLIENT = ['cli', 'roles', 'inspect', 'hosts', 'files', 'numbers', 'local', 'inputs'];
+const CLIENT = [
+  'cli',
+  'roles',
+  'housekeeping',
+  'jobs',
+  'receipts',
+  'inspect',
+  'hosts',
+  'files',
+  'numbers',
+  'local',
+  'inputs',
+];
 const FILES = ['formats', 'tables', 'text', 'bytes'];
 const above = (layers, layer) => ({
   regex: `^(\\.\\./)+(${['index', ...layers.slice(0, layers.indexOf(layer))].join('|')})[/.]`,
   message: `Imports point one way: ${layers.join(' → ')}.`,
 });
-const inClient = (layer) => [seal, upwards('infra'), above(CLIENT, layer)];
+const embedded = {
+  regex: '(^|/)(hosts/embedded|functions)/',
+  message: 'Only client/hosts knows how jobs are run. All others know a Host.',
+};
+const inClient = (layer) => [
+  seal,
+  upwards('infra'),
+  above(CLIENT, layer),
+  ...(layer === 'hosts' ? [] : [embedded]),
+];
 
 export default tseslint.config(
   { ignores: ['dist', 'build', 'cdk.out', '.venv*', '**/node_modules'] },

@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { CountingStore, type Traffic } from '../client/hosts/embedded/counting-store.js';
+import { CountingStore, type Traffic } from '../client/hosts/counting-store.js';
 import { DirectoryStore } from '../client/hosts/embedded/directory-store.js';
 import { keygen, publish, result, submit } from '../client/index.js';
 import { DEFAULT_MAX_GROWTH } from '../client/inputs/options.js';

@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { CountingStore } from '../client/hosts/embedded/counting-store.js';
+import { CountingStore } from '../client/hosts/counting-store.js';
 import { DirectoryStore } from '../client/hosts/embedded/directory-store.js';
 import { inspect, keygen, multiplyBatch, publish, readMatrix, submit } from '../client/index.js';
 import type { InspectOptions, Stats } from '../client/index.js';

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { DirectoryStore } from '../client/hosts/embedded/directory-store.js';
-import { listJobs } from '../client/roles/jobs.js';
+import { listJobs } from '../client/jobs/status.js';
 import { createEnvironment } from '../functions/environment.js';
 import { runTask } from '../functions/run-task.js';
 import { range } from '../shared/concurrency.js';

@@ -28,10 +28,18 @@ export { raiseQuota, type RaiseQuotaOptions, type UpdateOptions } from './roles/
 
 // The vector owner
 export { submit, type SubmitOptions } from './roles/vector-owner.js';
-export { listJobs, retry, retryBatch, status, statusBatch } from './roles/jobs.js';
-export type { JobStatus, ListJobsOptions, StatusBatchOptions, VectorStatus } from './roles/jobs.js';
-export type { RetryBatchOptions, RetryOptions } from './roles/jobs.js';
+export { openMatrix, type OpenMatrix, type OpenMatrixOptions } from './roles/open-matrix.js';
+
+// Jobs
+export { listJobs, status, statusBatch } from './jobs/status.js';
+export type {
+  JobStatus,
+  ListJobsOptions,
+  StatusBatchOptions,
+  VectorStatus,
+} from './jobs/status.js';
+export { retry, retryBatch, type RetryBatchOptions, type RetryOptions } from './jobs/retry.js';
 
 // Housekeeping
-export { list, type ListedKeySet, type ListedMatrix, type Listing } from './roles/list.js';
-export { remove, type Removed, type RemoveOptions } from './roles/remove.js';
+export { list, type ListedKeySet, type ListedMatrix, type Listing } from './housekeeping/list.js';
+export { remove, type Removed, type RemoveOptions } from './housekeeping/remove.js';

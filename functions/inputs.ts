@@ -1,7 +1,7 @@
 /** What multiply and aggregate may read for a job: the objects that it was admitted with. */
 import { HeSpmvError } from '../shared/errors.js';
 import type { Binding } from '../shared/protocol/envelope.js';
-import { readAdmission, readDecisions } from '../shared/protocol/ledger.js';
+import { readAdmission, readDecisions, type Admission } from '../shared/protocol/ledger.js';
 import { folderOf, names } from '../shared/protocol/names.js';
 import { readParts } from '../shared/protocol/objects.js';
 import type { Store } from '../shared/protocol/store.js';
@@ -12,6 +12,8 @@ import { matrixSeal, sealBytes, sealOf, vectorObjects, type Seal } from './seals
 export interface AdmittedJob extends Job {
   /** Where its revision's values lie. */
   readonly folder: string;
+  /** What the mark of the finished job tells its owners, who cannot read the admission. */
+  readonly used?: Omit<Admission, 'digests'>;
   /** A job has none if the first release dispatched it, just before the stack was upgraded. */
   readonly seals?: readonly Seal[];
 }
@@ -20,15 +22,15 @@ export async function loadInputs(job: Job, environment: Environment): Promise<Ad
   const { store, cache } = environment;
   const { jobId, matrixId } = job;
   const name = names.admission(matrixId, jobId);
-  const read = async (): Promise<{ upload?: string; vector: Seal } | undefined> => {
+  const read = async (): Promise<(Admission & { vector: Seal }) | undefined> => {
     const found = await readAdmission(store, job);
     return found && { ...found, vector: sealOf(vectorObjects(job), found.digests, name) };
   };
   const admitted = await cache.get(name, read, ({ vector }) => sealBytes(vector));
   if (admitted) {
-    const { upload, vector } = admitted;
+    const { revision, upload, vector } = admitted;
     const seals = [vector, await matrixSeal(job, upload, environment)];
-    return { ...job, folder: folderOf(matrixId, upload), seals };
+    return { ...job, folder: folderOf(matrixId, upload), used: { revision, upload }, seals };
   }
   const { removed, revisions } = await readDecisions(store, matrixId);
   if (!removed && revisions.length === 0 && !job.quota) return { ...job, folder: matrixId };

@@ -3,14 +3,15 @@ import type { Option } from 'commander';
 import { HeSpmvError, printable } from '../../shared/errors.js';
 import { columnCountOf } from '../../shared/plan/plan.js';
 import type { ReadVectorsOptions } from '../files/index.js';
-import { openHost } from '../hosts/open.js';
-import { checkOptions, STATES } from '../inputs/options.js';
-import { readPattern } from '../local/pattern-file.js';
-import { failed } from '../roles/job-state.js';
-import { listJobs, retryBatch, statusBatch } from '../roles/jobs.js';
-import type { RetryBatchOptions, StatusBatchOptions, VectorStatus } from '../roles/jobs.js';
+import { STATES } from '../inputs/options.js';
+import { checkOptions } from '../inputs/schemas.js';
+import { retryBatch, type RetryBatchOptions } from '../jobs/retry.js';
+import { failed } from '../jobs/state.js';
+import { listJobs, statusBatch } from '../jobs/status.js';
+import type { StatusBatchOptions, VectorStatus } from '../jobs/status.js';
+import { absent } from '../receipts/absence.js';
+import { PublishedMatrix } from '../roles/published-matrix.js';
 import { resultsOf, type ResultBatchOptions } from '../roles/results.js';
-import { absent } from '../roles/selection.js';
 import { submitTo, type SubmitOptions } from '../roles/vector-owner.js';
 import { fileFlags, VECTORS } from './file-flags.js';
 import { flag, flags, ONLY_HOLDER, required, type AddCommand } from './flags.js';
@@ -91,14 +92,15 @@ async function runSubmit(
   paths: string[],
   flags: SubmitOptions & ReadVectorsOptions,
 ): Promise<void> {
-  checkOptions(withoutFileFlags(flags), 'store', 'pattern');
+  checkOptions('submit', withoutFileFlags<SubmitOptions>(flags));
   await checkPaths(paths, []);
-  const pattern = await readPattern(flags.pattern);
+  using matrix = await PublishedMatrix.open(flags);
+  const { pattern } = matrix;
   const { vectors, vectorNames, names } = await loadVectors(paths, columnCountOf(pattern.plan), {
     ...flags,
     matrixId: pattern.matrixId,
   });
-  const { runsHere } = await openHost(flags);
+  const { runsHere } = matrix.host;
 
   let sent = 0;
   const unfinished = (): string => howToGoOn(sent, vectors.length, runsHere, flags.receipt);
@@ -108,7 +110,7 @@ async function runSubmit(
   };
   terminal.unfinished = unfinished;
   const options = { ...withoutFileFlags(flags), vectorNames, names, onProgress, onSubmitted };
-  const ids = await submitTo(pattern, vectors, { ...options, onWarning: say }).catch(
+  const ids = await submitTo(matrix, vectors, { ...options, onWarning: say }).catch(
     (error: unknown) => {
       if (sent > 0 && sent < vectors.length) say(unfinished());
       throw error;
@@ -176,6 +178,7 @@ function statusLine(job: Omit<VectorStatus, 'id'> & { id?: string }): string {
     retries > 0 && `retry ${retries}`,
     submitted?.replace(/\.\d+/, ''),
     matrixId && `matrix ${matrixId}`,
+    job.revision && `revision ${job.revision}`,
     name && printable(name),
     cause,
   ];
@@ -193,7 +196,7 @@ async function runResult(
 ): Promise<void> {
   const { receipt, matrixNames } = flags;
   const options = { ...withoutFileFlags(flags), ids: idsOf(given), onProgress };
-  checkOptions(options, 'store', 'pattern', 'keys');
+  checkOptions<'result', ResultBatchOptions>('result', options);
   await checkPaths([flags.pattern, receipt ?? [], matrixNames ?? []].flat(), [output]);
   if ((flags.names || matrixNames) && /\.npy$/i.test(output)) {
     throw new HeSpmvError(
@@ -201,14 +204,15 @@ async function runResult(
       `a .npy file holds no names; drop ${flags.names ? '--names' : '--matrix-names'}, or write .csv`,
     );
   }
-  const pattern = await readPattern(flags.pattern);
+  using matrix = await PublishedMatrix.open(flags);
+  const { pattern } = matrix;
   const { rowNames } = matrixNames
     ? await loadNames(matrixNames, { matrixId: pattern.matrixId, rowCount: pattern.plan.rowCount })
     : {};
 
   terminal.unfinished = () =>
     'no result is written, and the jobs are as they were; run the same command again';
-  const { names, vectors } = await resultsOf(pattern, options);
+  const { names, vectors } = await resultsOf(matrix, { ...options, onWarning: say });
   if (output === '-') terminal.unfinished = undefined;
   await outputVectors(vectors, output, {
     vectorsIn: flags.resultsIn,

@@ -2,9 +2,9 @@
 import type { Command } from 'commander';
 import type { StoreOptions } from '../inputs/options.js';
 import { keygen, type KeygenOptions } from '../roles/key-holder.js';
-import { list } from '../roles/list.js';
-import { publish, type PublishOptions } from '../roles/matrix-owner.js';
-import { remove, type RemoveOptions } from '../roles/remove.js';
+import { list } from '../housekeeping/list.js';
+import { publishAs, type PublishOptions } from '../roles/matrix-owner.js';
+import { remove, type RemoveOptions } from '../housekeeping/remove.js';
 import { raiseQuota, type UpdateOptions } from '../roles/update.js';
 import { fileFlags, MATRIX } from './file-flags.js';
 import { flag, flags, ONLY_HOLDER, required, type AddCommand } from './flags.js';
@@ -104,7 +104,7 @@ async function runPublish(
   const matrixName =
     update && transpose ? `the transpose of ${model.matrixName}` : model.matrixName;
   const options = { ...withoutFileFlags(flags), ...model, matrixName, onProgress, onWarning: say };
-  const matrixId = await publish(matrix, options);
+  const matrixId = await publishAs(matrix, options, transpose);
   print(matrixId);
   if (flags.saveNames === undefined) return;
   await saveNames(flags.saveNames, { matrixId, rowNames, columnNames }, say);

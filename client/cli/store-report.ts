@@ -1,7 +1,7 @@
 /** What `list` and `remove` print. */
 import { counted, grouped } from '../inspect/report.js';
-import type { ListedMatrix, Listing } from '../roles/list.js';
-import type { Removed } from '../roles/remove.js';
+import type { ListedMatrix, Listing } from '../housekeeping/list.js';
+import type { Removed } from '../housekeeping/remove.js';
 
 const UNSEEN = '?';
 

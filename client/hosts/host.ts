@@ -1,7 +1,7 @@
 import { HeSpmvError } from '../../shared/errors.js';
 import type { Store } from '../../shared/protocol/store.js';
 import type { TidyOptions } from '../inputs/options.js';
-import type { Session } from './session.js';
+import type { Call } from './call.js';
 
 /** A store, and what runs the jobs in it. */
 export interface Host {
@@ -14,17 +14,24 @@ export interface Host {
   /** Whether this machine does the cloud's work, so that a job has ended when `run` returns. */
   readonly runsHere: boolean;
   /** Sees to it that requests which have just been written are run. */
-  run(jobIds: readonly string[], attempt: number, session: Session): Promise<void>;
+  run(jobIds: readonly string[], attempt: number, call: Call): Promise<void>;
   /** The secret key and the pattern must not lie where the cloud and the other parties read. */
   requireOutside(path: string, flag: string): void;
   /** The ways to name the store from a local folder. It is the same store while one of them holds. */
   addressesFrom(folder: string): string[];
   /** Drops the vectors and partials of those jobs that are done. A bucket expires them instead. */
   tidy?(jobIds: readonly string[]): Promise<void>;
+  /** The same host for one call, with a store whose transfers end when the signal is aborted. */
+  until(signal: AbortSignal | undefined): Host;
+  /** Where this machine does the work: a host for one job, whose objects go when it is disposed. */
+  forOneJob?(inMemory: boolean): Host & Disposable;
 }
 
 /** A request's bucket event starts its job, which may wait for hours behind others. */
-export function bucketHost(store: Store): Host {
+export function bucketHost(
+  store: Store,
+  storeUntil: (signal?: AbortSignal) => Store = () => store,
+): Host {
   const stallMinutes = 24 * 60;
   return {
     store,
@@ -33,6 +40,7 @@ export function bucketHost(store: Store): Host {
     run: async () => {},
     requireOutside() {},
     addressesFrom: () => [store.location],
+    until: (signal) => bucketHost(storeUntil(signal), storeUntil),
   };
 }
 
@@ -42,17 +50,17 @@ type Start = { readonly jobId: string; readonly attempt: number };
 export function runnerOf(
   host: Host,
   { tidy }: TidyOptions,
-): (starts: readonly Start[], session: Session) => Promise<void> {
+): (starts: readonly Start[], call: Call) => Promise<void> {
   if (tidy && !host.tidy) {
     throw new HeSpmvError(
       'BAD_USAGE',
       `${host.store.location} is a bucket, where vectors and partials expire by themselves; leave out --tidy`,
     );
   }
-  return async (starts, session) => {
+  return async (starts, call) => {
     for (const attempt of new Set(starts.map((start) => start.attempt))) {
       const jobIds = starts.flatMap((start) => (start.attempt === attempt ? start.jobId : []));
-      await host.run(jobIds, attempt, session);
+      await host.run(jobIds, attempt, call);
       if (tidy) await host.tidy!(jobIds);
     }
   };

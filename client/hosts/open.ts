@@ -1,8 +1,9 @@
 import { stat } from 'node:fs/promises';
 import { HeSpmvError, quote } from '../../shared/errors.js';
-import { DirectoryStore } from './embedded/directory-store.js';
 import type { StoreOptions } from '../inputs/options.js';
+import { DirectoryStore } from './embedded/directory-store.js';
 import { embeddedHost } from './embedded/host.js';
+import { scratchStore } from './embedded/scratch.js';
 import { bucketHost, type Host } from './host.js';
 
 /** Only keygen makes a new directory; for any other call a missing one is a mistyped path. */
@@ -21,7 +22,8 @@ export async function openHost(
       );
     }
     const { S3Store } = await import('../../shared/aws/s3-store.js');
-    return bucketHost(new S3Store(bucket, signal));
+    const store = new S3Store(bucket, signal);
+    return bucketHost(store, (later) => new S3Store(bucket, later, store));
   }
   const found = await stat(location).catch(() => undefined);
   if (found ? !found.isDirectory() : !mayBeNew) {
@@ -31,4 +33,10 @@ export async function openHost(
     );
   }
   return embeddedHost(new DirectoryStore(location));
+}
+
+/** A host with an empty store of its own, which goes when it is disposed. */
+export function scratchHost(inMemory: boolean, jobs: number): Host & Disposable {
+  const { store, [Symbol.dispose]: dispose } = scratchStore(inMemory);
+  return { ...embeddedHost(store, jobs > 1), [Symbol.dispose]: dispose };
 }

@@ -1,8 +1,5 @@
-import { HeSpmvError, quote } from '../../shared/errors.js';
 import type { Layout, Numbers } from '../../shared/he/parameters.js';
-import { LIMITS } from '../../shared/protocol/limits.js';
-import { ID_PATTERN } from '../../shared/protocol/names.js';
-import { warnOfUnknownOptions, type WarningOptions } from './option-names.js';
+import type { WarningOptions } from './option-names.js';
 
 export interface Progress {
   readonly phase: 'encryptMatrix' | 'encryptVector' | 'evaluate' | 'decrypt';
@@ -71,59 +68,3 @@ export interface BoundOptions {
 
 export const DEFAULT_MAX_GROWTH = 3;
 export const STATES = ['running', 'done', 'failed', 'unsent', 'gone'] as const;
-const MAX_THREADS = 256;
-
-type Rule = readonly [expected: string, holds: (value: unknown) => boolean];
-
-const oneOf = (...choices: string[]): Rule => [
-  choices.join(' or '),
-  (value) => choices.includes(value as string),
-];
-const text: Rule = ['a string that is not empty', (value) => typeof value === 'string' && !!value];
-const bound: Rule = [
-  'a whole number of 1 or more',
-  (value) => (typeof value === 'bigint' || Number.isInteger(value)) && (value as number) >= 1,
-];
-const atLeast = (least: number): Rule => [
-  `a number of ${least} or more`,
-  (value) => typeof value === 'number' && value >= least,
-];
-const upTo = (most: number): Rule => [
-  `a whole number from 1 to ${most}`,
-  (value) => Number.isInteger(value) && Number(value) >= 1 && Number(value) <= most,
-];
-const yesOrNo: Rule = ['true or false', (value) => typeof value === 'boolean'];
-
-const RULES: Record<string, Rule> = {
-  layout: oneOf('packed', 'paper'),
-  numbers: oneOf('integer', 'real'),
-  holder: oneOf('matrix', 'vector'),
-  store: text,
-  keys: text,
-  pattern: text,
-  receipt: text,
-  matrixId: [
-    'the 32 hexadecimal digits that publish printed',
-    (value) => typeof value === 'string' && ID_PATTERN.matrix.test(value),
-  ],
-  state: oneOf(...STATES),
-  tidy: yesOrNo,
-  maxRowSum: bound,
-  maxVector: bound,
-  maxGrowth: atLeast(1),
-  timeout: atLeast(0),
-  threads: upTo(MAX_THREADS),
-  vectorsPerJob: upTo(LIMITS.jobVectors),
-  hidePattern: yesOrNo,
-  transpose: yesOrNo,
-};
-
-/** Callers in plain JavaScript have no compiler to do this. */
-export function checkOptions<T extends object>(options: T, ...required: (keyof T)[]): void {
-  warnOfUnknownOptions(options);
-  for (const [name, [expected, holds]] of Object.entries(RULES)) {
-    const value = (options as Record<string, unknown> | undefined)?.[name];
-    if (value === undefined ? !required.includes(name as keyof T) : holds(value)) continue;
-    throw new HeSpmvError('BAD_USAGE', `${name} must be ${expected}, not ${quote(String(value))}`);
-  }
-}

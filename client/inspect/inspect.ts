@@ -4,8 +4,8 @@ import { columnCountOf } from '../../shared/plan/plan.js';
 import type { MatrixInput } from '../inputs/arrays.js';
 import { toModel, type Model, type ModelOptions } from '../inputs/model.js';
 import type { WarningOptions } from '../inputs/option-names.js';
-import { checkOptions } from '../inputs/options.js';
 import type { BoundOptions, PlanOptions, PublishedOptions } from '../inputs/options.js';
+import { checkOptions } from '../inputs/schemas.js';
 import { boundsOf, firstFraction, largestRowSum, type Bounds } from '../numbers/integers.js';
 import { suggestPacking, tryPlan } from '../numbers/packing.js';
 import { choosePlan, parametersForKeys, type Brief, type Planned } from '../numbers/planning.js';
@@ -67,7 +67,7 @@ export function planAndInspect(
   input: MatrixInput,
   options: InspectOptions,
 ): Planned & { inspection: Inspection } {
-  checkOptions(options);
+  checkOptions('inspect', options);
   const { layout = 'packed', holder = 'matrix' } = options;
   const model = toModel(input, options);
   const integral = firstFraction(model.matrix.values) < 0;

@@ -4,7 +4,8 @@ import { gathersByRow, NONE, type Plan } from '../../shared/plan/plan.js';
 import { readKeySet, type KeySet } from '../../shared/protocol/objects.js';
 import { rowLength } from '../../shared/sparse/csr.js';
 import { openHost } from '../hosts/open.js';
-import { checkOptions, type StoreOptions } from '../inputs/options.js';
+import type { StoreOptions } from '../inputs/options.js';
+import { checkOptions } from '../inputs/schemas.js';
 import { readPattern, type Pattern } from '../local/pattern-file.js';
 import { boundsOfKeySet } from '../numbers/integer-encoding.js';
 import { describe, type Description } from './inspect.js';
@@ -29,7 +30,7 @@ export async function inspectPattern(
   path: string,
   options: Partial<StoreOptions> = {},
 ): Promise<PatternInspection> {
-  checkOptions(options);
+  checkOptions('inspectPattern', options);
   const pattern = await readPattern(path);
   const { keyId, matrixId, plan } = pattern;
   const keySet = pattern.keySet ?? (await fetchKeySet(path, pattern, options));

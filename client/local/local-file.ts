@@ -14,6 +14,14 @@ export async function readLocalFile<T>(
   const bytes = await readBounded(path, maxBytes).catch((error: unknown) => {
     throw fileError('read', path, error);
   });
+  return parseLocalFile(bytes, path, interpret);
+}
+
+export function parseLocalFile<T>(
+  bytes: Uint8Array,
+  path: string,
+  interpret: (binding: Binding, parts: Uint8Array[]) => T,
+): T {
   try {
     const { binding, parts } = decodeEnvelope(bytes, path);
     return interpret(binding, parts);

@@ -7,16 +7,13 @@ import { columnsOf, copiesOf, indexArrays, NONE, type Plan } from '../../shared/
 import { envelopePieces, type Binding } from '../../shared/protocol/envelope.js';
 import { damaged, parseJson } from '../../shared/protocol/faults.js';
 import { LIMITS } from '../../shared/protocol/limits.js';
-import {
-  blocksSchema,
-  vectorsPerJobSchema,
-  versionOfPlan,
-} from '../../shared/protocol/manifests.js';
+import { blocksSchema, vectorsPerJobSchema } from '../../shared/protocol/manifests.js';
 import { ID_PATTERN } from '../../shared/protocol/names.js';
 import { decodeKeySet, type KeySet } from '../../shared/protocol/objects.js';
+import { patternVersion } from '../../shared/protocol/versions.js';
 import { writeFileAtomic } from './atomic-file.js';
 import { fileError } from './file-error.js';
-import { readLocalFile } from './local-file.js';
+import { parseLocalFile, readLocalFile } from './local-file.js';
 
 export interface Pattern {
   readonly keyId: string;
@@ -24,6 +21,8 @@ export interface Pattern {
   readonly plan: Plan;
   /** A copy for `inspect`, which the first release did not make. */
   readonly keySet?: KeySet;
+  /** Whether the matrix was published with `transpose`. Earlier releases did not note it. */
+  readonly transposed?: boolean;
 }
 
 const NAME = 'pattern';
@@ -37,25 +36,41 @@ const outlineSchema = z.object({
   vectorsPerJob: vectorsPerJobSchema,
   biased: z.optional(z.literal(true)),
   keySet: z.optional(z.string()),
+  transposed: z.optional(z.boolean()),
 });
 
-export function patternPieces({ keyId, matrixId, plan, keySet }: Pattern): Uint8Array[] {
+export function patternPieces({
+  keyId,
+  matrixId,
+  plan,
+  keySet,
+  transposed,
+}: Pattern): Uint8Array[] {
   const { rowCount, entryCount, blocks, gathers, vectorsPerJob, biased } = plan;
   const outline: z.infer<typeof outlineSchema> = {
     ...{ rowCount, columnCount: gathers.columnCount, entryCount, blocks, vectorsPerJob, biased },
     keySet: keySet && Buffer.from(keySet.manifest).toString(),
+    transposed,
   };
   const arrays = indexArrays(plan).map(
     (it) => new Uint8Array(it.buffer, it.byteOffset, it.byteLength),
   );
   const parts = [...arrays, Buffer.from(JSON.stringify(outline))];
-  return envelopePieces({ name: NAME, keyId, matrixId }, parts, biased ? 2 : versionOfPlan(plan));
+  return envelopePieces({ name: NAME, keyId, matrixId }, parts, patternVersion(plan));
 }
 
-export function readPattern(path: string): Promise<Pattern> {
-  return readLocalFile(path, LIMITS.patternBytes, (binding, parts) =>
-    parsePattern(binding, parts, path),
-  );
+/** What messages call a pattern file that is given by its path or as bytes. */
+export function patternName(file: string | Uint8Array): string {
+  return typeof file === 'string' ? file : 'the pattern';
+}
+
+export async function readPattern(file: string | Uint8Array): Promise<Pattern> {
+  const name = patternName(file);
+  const parse = (binding: Binding, parts: Uint8Array[]): Pattern =>
+    parsePattern(binding, parts, name);
+  if (typeof file === 'string') return readLocalFile(file, LIMITS.patternBytes, parse);
+  // The plan is made of views into the bytes, which the caller may go on to change.
+  return parseLocalFile(new Uint8Array(file), name, parse);
 }
 
 export function parsePattern(binding: Binding, parts: Uint8Array[], path: string): Pattern {
@@ -71,7 +86,7 @@ export function parsePattern(binding: Binding, parts: Uint8Array[], path: string
   };
   require(ID_PATTERN.key.test(keyId) && ID_PATTERN.matrix.test(matrixId), 'ids are');
   require(parts.length === 5 && parts[4].length <= LIMITS.manifestBytes, 'parts are');
-  const { columnCount, keySet, ...outline } = parseJson(parts[4], outlineSchema, path);
+  const { columnCount, keySet, transposed, ...outline } = parseJson(parts[4], outlineSchema, path);
   const { rowCount, blocks } = outline;
   const copies = copiesOf(outline);
   const heights = blocks.flatMap(({ chunks }) => chunks.map(({ height }) => height));
@@ -98,8 +113,9 @@ export function parsePattern(binding: Binding, parts: Uint8Array[], path: string
   const plan = { ...outline, gathers, gatherMap, rowMap };
   require(placesRowsOnce(plan), 'row map is');
   require(coversGathers(plan), 'chunks are');
-  if (keySet === undefined) return { keyId, matrixId, plan };
-  return { keyId, matrixId, plan, keySet: decodeKeySet(Buffer.from(keySet), path, keyId) };
+  const described =
+    keySet === undefined ? undefined : decodeKeySet(Buffer.from(keySet), path, keyId);
+  return { keyId, matrixId, plan, keySet: described, transposed };
 }
 
 /** A row in two places would get one of their sums, and another row none. */

@@ -4,41 +4,30 @@ import { copiesOf, NONE, place, rowsOf, sumsOf } from '../../shared/plan/plan.js
 import { names } from '../../shared/protocol/names.js';
 import { readParts, type KeySet } from '../../shared/protocol/objects.js';
 import type { Values } from '../../shared/sparse/csr.js';
-import { progress, type Session } from '../hosts/session.js';
+import { progress, type Call } from '../hosts/call.js';
 import type { Pattern } from '../local/pattern-file.js';
 import type { Sum } from '../numbers/encoding.js';
 import { encodingFor } from '../numbers/select.js';
-import type { VectorId } from './vector-ids.js';
-
-/** The results of the vectors at these places in one finished job. */
-export function downloadResults(
-  session: Session,
-  keySet: KeySet,
-  secretKey: Uint8Array,
-  pattern: Pattern,
-  jobId: string,
-  places: readonly number[],
-): Promise<Values[]> {
-  const wanted = places.map((place) => ({ jobId, place }));
-  return downloadVectors(session, keySet, secretKey, pattern, wanted);
-}
+import type { VectorId } from '../jobs/vector-ids.js';
 
 /** Decrypts each finished job's blocks once, and applies the row map. Empty rows stay zero. */
 export async function downloadVectors(
-  session: Session,
+  call: Call,
   keySet: KeySet,
   secretKey: Uint8Array,
   { keyId, matrixId, plan }: Pattern,
   wanted: readonly Required<VectorId>[],
 ): Promise<Values[]> {
-  const { store, workers } = session;
-  const [encoding, { parameters }] = [encodingFor(keySet), keySet];
+  const { store, workers } = call;
+  const { parameters } = keySet;
+  const encoding = encodingFor(keySet);
   const results = wanted.map(() => new encoding.Result(plan.rowCount));
   const jobs = new Map(wanted.map(({ jobId }) => [jobId, [] as number[]]));
   wanted.forEach(({ jobId }, at) => jobs.get(jobId)!.push(at));
-  const [{ blocks }, copies] = [place(plan.blocks), copiesOf(plan)];
+  const { blocks } = place(plan.blocks);
+  const copies = copiesOf(plan);
   const objects = [...jobs.keys()].flatMap((jobId) => blocks.map((block) => ({ jobId, block })));
-  const advance = progress(session, 'decrypt', objects.length);
+  const advance = progress(call, 'decrypt', objects.length);
   await mapBounded(objects, Math.max(TRANSFERS, workers.threads), async ({ jobId, block }) => {
     const name = names.resultBlock(jobId, block.index);
     const ciphertexts = await readParts(store, { name, keyId, matrixId }, encoding.partsOf(block));

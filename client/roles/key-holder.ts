@@ -8,13 +8,13 @@ import type { KeySetManifest } from '../../shared/protocol/manifests.js';
 import { names } from '../../shared/protocol/names.js';
 import { writeParts, type KeySet } from '../../shared/protocol/objects.js';
 import type { Store } from '../../shared/protocol/store.js';
-import type { Workers } from '../hosts/embedded/workers.js';
+import type { Workers } from '../hosts/workers.js';
+import { checkOptions } from '../inputs/schemas.js';
 import { boundsOf } from '../numbers/integers.js';
-import { checkOptions } from '../inputs/options.js';
 import type { BoundOptions, StoreOptions } from '../inputs/options.js';
 import { parametersForKeys } from '../numbers/planning.js';
 import { writeSecretKey } from '../local/secret-key-file.js';
-import { startSession } from '../hosts/session.js';
+import { startCall } from '../hosts/call.js';
 import { openHost } from '../hosts/open.js';
 
 export interface KeygenOptions extends StoreOptions, BoundOptions {
@@ -29,19 +29,19 @@ export interface KeygenOptions extends StoreOptions, BoundOptions {
 
 /** Makes a key set, keeps its secret key in `keys`, uploads the rest, and returns the key id. */
 export async function keygen(options: KeygenOptions): Promise<string> {
-  checkOptions(options, 'store', 'keys', 'holder', 'numbers');
+  checkOptions('keygen', options);
   const { holder, layout = 'packed' } = options;
   const bounds = boundsOf(options.numbers, options);
   const parameters = parametersForKeys(layout, bounds);
   const { store, requireOutside } = await openHost(options, true);
   requireOutside(options.keys, '--keys');
 
-  using session = await startSession(store, 0, options);
+  using call = startCall(store, 0, options);
   const slots = layout === 'paper' ? PAPER_SLOTS : slotCount(parameters);
   const steps = range(Math.log2(slots)).map((bit) => 2 ** bit);
   const stated = bounds && { rowSum: String(bounds.rowSum), vector: String(bounds.vector) };
   const description = { holder, layout, parameters, bounds: stated };
-  const keys = await makeKeys(session.workers, description, steps);
+  const keys = await makeKeys(call.workers, description, steps);
 
   // The secret goes first: a key set that nobody can decrypt for must never look complete.
   const path = await writeSecretKey(options.keys, keys.keyId, keys.secretKey);

@@ -1,21 +1,21 @@
 import { randomBytes } from 'node:crypto';
 import { HeSpmvError } from '../../shared/errors.js';
 import type { Plan } from '../../shared/plan/plan.js';
-import { versionOfPlan } from '../../shared/protocol/manifests.js';
 import { checkId, names } from '../../shared/protocol/names.js';
 import { notFound, readKeySet, writeDocument } from '../../shared/protocol/objects.js';
 import type { Store } from '../../shared/protocol/store.js';
+import { manifestVersion } from '../../shared/protocol/versions.js';
 import type { Csr } from '../../shared/sparse/csr.js';
 import { openHost } from '../hosts/open.js';
-import type { Session } from '../hosts/session.js';
+import type { Call } from '../hosts/call.js';
 import type { MatrixInput } from '../inputs/arrays.js';
 import { toModel, type ModelOptions } from '../inputs/model.js';
 import { warn } from '../inputs/option-names.js';
-import { checkOptions } from '../inputs/options.js';
 import type { PublishedOptions, StoreOptions, WorkOptions } from '../inputs/options.js';
+import { checkOptions } from '../inputs/schemas.js';
 import { preparePatternFile, type Pattern } from '../local/pattern-file.js';
 import { choosePlan, needsCentring } from '../numbers/planning.js';
-import { loadOwner, startMatrixSession, uploadAll, type Owner } from './owner.js';
+import { loadOwner, startMatrixCall, uploadAll, warnOfOtherKeys, type Owner } from './owner.js';
 import { checkQuota, writeRevision } from './revisions.js';
 import { update, type UpdateOptions } from './update.js';
 
@@ -38,35 +38,44 @@ export async function publish(
   input: MatrixInput,
   options: PublishOptions | UpdateOptions,
 ): Promise<string> {
-  checkOptions(options, 'store', 'pattern');
-  if (typeof (options.update ?? false) !== 'boolean') {
-    throw new HeSpmvError('BAD_USAGE', 'update must be true or false');
-  }
-  if (options.update) return update(input, options);
+  return publishAs(input, options, options?.transpose);
+}
+
+/** `transposed` is the user's choice. The command has followed it already, as it read the file. */
+export async function publishAs(
+  input: MatrixInput,
+  options: PublishOptions | UpdateOptions,
+  transposed: boolean | undefined,
+): Promise<string> {
+  checkOptions('publish', options);
+  if (options.update) return update(input, options, transposed);
   const keyId = checkId('key', options.keyId);
   const model = toModel(input, options);
   const { store, requireOutside } = await openHost(options);
   requireOutside(options.pattern, '--pattern');
   const keySet = await readKeySet(store, keyId);
+  warnOfOtherKeys(keySet, options);
   const owner = await loadOwner('matrix', store, keySet, options.keys);
   owner.encoding.checkMatrix(model, (message) => warn(options, message));
   const writePattern = await preparePatternFile(options.pattern, options.onWarning);
 
-  const [{ layout, parameters }, { paired }] = [keySet, owner.encoding];
-  const planned = choosePlan(model, {
+  const { layout, parameters } = keySet;
+  const { paired } = owner.encoding;
+  const { plan } = choosePlan(model, {
     ...options,
     layout,
     sets: [parameters],
     paired,
     use: 'each later job',
   });
-  const [{ plan }, { quota }, matrixId] = [planned, options, newMatrixId()];
+  const { quota } = options;
+  const matrixId = newMatrixId();
   checkQuota(quota, plan);
 
-  using session = await startMatrixSession(store, owner, plan, options);
+  using call = startMatrixCall(store, owner, plan, options);
   if (quota) await writeRevision(store, matrixId, 0, { quota, vectorsPerJob: plan.vectorsPerJob });
   await markKeyInUse(store, matrixId, keyId);
-  const pattern = await uploadMatrix(session, owner, model.matrix, plan, { matrixId, quota });
+  const pattern = await uploadMatrix(call, owner, model.matrix, plan, { matrixId, quota });
   // An upload that stood still for long may have been removed as abandoned.
   if (await store.has(names.tombstone(matrixId))) {
     throw new HeSpmvError(
@@ -74,7 +83,7 @@ export async function publish(
       `matrix ${matrixId} was removed during its upload; publish it again`,
     );
   }
-  await writePattern(pattern);
+  await writePattern({ ...pattern, transposed: transposed ?? false });
   return matrixId;
 }
 
@@ -90,19 +99,23 @@ async function markKeyInUse(store: Store, matrixId: string, keyId: string): Prom
 
 /** The matrix has passed the checks for its key set. */
 export async function uploadMatrix(
-  session: Session,
+  call: Call,
   owner: Owner,
   matrix: Csr,
   plan: Plan,
   { matrixId, quota }: { matrixId: string; quota?: number } = { matrixId: newMatrixId() },
 ): Promise<Pattern> {
   const uploads = owner.encoding.matrixUploads(matrixId, plan, matrix);
-  await uploadAll(session, owner, matrixId, 'encryptMatrix', uploads);
-  const [{ keySet }, { blocks, vectorsPerJob }] = [owner, plan];
+  await uploadAll(call, owner, matrixId, 'encryptMatrix', uploads);
+  const { keySet } = owner;
   const { keyId, parameters } = keySet;
-  const version = quota || needsCentring({ plan, parameters }) ? 2 : versionOfPlan(plan);
+  const { blocks, vectorsPerJob } = plan;
+  const version = manifestVersion(plan, {
+    quota,
+    needsCentring: needsCentring({ plan, parameters }),
+  });
   await writeDocument(
-    session.store,
+    call.store,
     names.matrix(matrixId),
     { keyId, blocks, vectorsPerJob, quota },
     version,

@@ -4,22 +4,19 @@ import { HeSpmvError } from '../../shared/errors.js';
 import { count } from '../../shared/plan/cost.js';
 import { requestSchema, type Request } from '../../shared/protocol/manifests.js';
 import { names } from '../../shared/protocol/names.js';
-import { notFound, readDocument, readKeySet } from '../../shared/protocol/objects.js';
+import { notFound, readDocument } from '../../shared/protocol/objects.js';
 import type { Store } from '../../shared/protocol/store.js';
 import type { Values } from '../../shared/sparse/csr.js';
-import { share } from '../hosts/embedded/workers.js';
-import { openHost } from '../hosts/open.js';
-import { startSession } from '../hosts/session.js';
-import { checkOptions, type StoreOptions, type WorkOptions } from '../inputs/options.js';
-import { readPattern, type Pattern } from '../local/pattern-file.js';
-import { readSecretKey } from '../local/secret-key-file.js';
+import type { StoreOptions, WorkOptions } from '../inputs/options.js';
+import { checkOptions } from '../inputs/schemas.js';
 import { pricesOf } from '../numbers/planning.js';
+import { absenceOf, absent, requireStoreOf } from '../receipts/absence.js';
 import { downloadVectors } from './download.js';
-import { LOOKUPS } from './job-state.js';
-import { absenceOf, absent, requireStoreOf, select } from './selection.js';
-import type { Chosen, Selection } from './selection.js';
-import { placeInJob } from './vector-ids.js';
-import { awaitDone, type WaitOptions } from './waiting.js';
+import { LOOKUPS, warnOfMixedValues } from '../jobs/state.js';
+import { select, type Chosen, type Selection } from '../jobs/selection.js';
+import { placeInJob } from '../jobs/vector-ids.js';
+import { awaitDone, type WaitOptions } from '../jobs/waiting.js';
+import { PublishedMatrix } from './published-matrix.js';
 
 export interface ResultOptions extends StoreOptions, WorkOptions, WaitOptions {
   /** The pattern file of the job's matrix. */
@@ -30,48 +27,55 @@ export interface ResultOptions extends StoreOptions, WorkOptions, WaitOptions {
 
 /** Downloads and decrypts y: a BigInt64Array under integer keys, a Float64Array under real ones. */
 export async function result(id: string, options: ResultOptions): Promise<Values> {
-  checkOptions(options, 'store', 'pattern', 'keys');
-  const pattern = await readPattern(options.pattern);
-  return (await resultsOf(pattern, { ...options, ids: [id], receipt: undefined })).vectors[0];
+  return (await resultBatch({ ...options, ids: [id], receipt: undefined })).vectors[0];
 }
 
 export interface ResultBatchOptions extends ResultOptions, Selection {}
 
-/** Three lists in the order of the ids, or of the receipt. */
+/** Lists in the order of the ids, or of the receipt. */
 export interface Results {
   readonly ids: string[];
   /** From the receipt. Without one, the ids. */
   readonly names: string[];
   readonly vectors: Values[];
+  /** The revision of the matrix that each came from, unless an earlier release computed it. */
+  readonly revisions: (number | undefined)[];
 }
 
 /** The results of many vectors. Each job is decrypted once, and it is all of them or an error. */
 export async function resultBatch(options: ResultBatchOptions): Promise<Results> {
-  checkOptions(options, 'store', 'pattern', 'keys');
-  return resultsOf(await readPattern(options.pattern), options);
+  checkOptions('result', options);
+  using matrix = await PublishedMatrix.open(options);
+  return await resultsOf(matrix, options);
 }
 
-export async function resultsOf(pattern: Pattern, options: ResultBatchOptions): Promise<Results> {
+export async function resultsOf(
+  matrix: PublishedMatrix,
+  options: WorkOptions & WaitOptions & Selection,
+): Promise<Results> {
+  const { pattern } = matrix;
   const chosen = await select(options);
-  const host = await openHost(options);
+  const host = matrix.host.until(options.signal);
   const { store } = host;
   const requests = await readRequests(store, chosen, options.receipt, options.signal);
-  for (const [jobId, request] of requests) requirePattern(pattern, options.pattern, jobId, request);
+  for (const [jobId, request] of requests) requirePattern(matrix, jobId, request);
   const wanted = chosen.vectors.map((it) => ({
     jobId: it.jobId,
     place: placeInJob(it, requests.get(it.jobId)!),
   }));
-  const secretKey = share(await readSecretKey(options.keys, pattern.keyId));
-  const keySet = await readKeySet(store, pattern.keyId);
-  await awaitDone(host, chosen.jobIds, options);
+  const secretKey = await matrix.secretKey();
+  const keySet = await matrix.keySet(store);
+  const marks = await awaitDone(host, chosen.jobIds, options);
+  warnOfMixedValues(marks.values(), options);
 
   const { resultCiphertext } = pricesOf({ ...keySet, ...pattern }, 1);
   const work = requests.size * count(pattern.plan.blocks).resultCiphertexts * resultCiphertext;
-  using session = await startSession(store, work, options);
+  using call = matrix.startCall(store, work, options);
   return {
     ids: chosen.vectors.map(({ id }) => id),
     names: chosen.vectors.map(({ id, name }) => name ?? id),
-    vectors: await downloadVectors(session, keySet, secretKey, pattern, wanted),
+    vectors: await downloadVectors(call, keySet, secretKey, pattern, wanted),
+    revisions: chosen.vectors.map(({ jobId }) => marks.get(jobId)!.revision),
   };
 }
 
@@ -99,7 +103,11 @@ async function readRequests(
   throw absent(path!, states)!;
 }
 
-function requirePattern(pattern: Pattern, path: string, jobId: string, request: Request): void {
+function requirePattern(
+  { pattern, patternName: path }: PublishedMatrix,
+  jobId: string,
+  request: Request,
+): void {
   const { matrixId, keyId } = request;
   if (matrixId === pattern.matrixId && keyId === pattern.keyId) return;
   throw new HeSpmvError(

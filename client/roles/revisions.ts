@@ -1,18 +1,12 @@
-import { HeSpmvError, isDenied, quote } from '../../shared/errors.js';
+import { HeSpmvError, isDenied } from '../../shared/errors.js';
 import type { Plan } from '../../shared/plan/plan.js';
 import { revisionSchema, ticketCount, type Revision } from '../../shared/protocol/ledger.js';
-import { LIMITS } from '../../shared/protocol/limits.js';
-import { quotaSchema } from '../../shared/protocol/manifests.js';
 import { names } from '../../shared/protocol/names.js';
 import { writeOrAdopt } from '../../shared/protocol/objects.js';
 import type { Store } from '../../shared/protocol/store.js';
 
 export function checkQuota(quota: number | undefined, { vectorsPerJob }: Plan): void {
   if (quota === undefined) return;
-  if (!quotaSchema.safeParse(quota).success) {
-    const fault = `quota must be a whole number from 1 to ${LIMITS.quota}, not ${quote(String(quota))}`;
-    throw new HeSpmvError('BAD_USAGE', fault);
-  }
   if (ticketCount({ quota, vectorsPerJob }) > 0) return;
   throw new HeSpmvError(
     'BAD_USAGE',

@@ -1,7 +1,8 @@
 import type { Meter, Operation } from '../../shared/he/meter.js';
 import type { Layout, Numbers, Parameters } from '../../shared/he/parameters.js';
 import type { Counts } from '../../shared/plan/cost.js';
-import type { Traffic } from '../hosts/embedded/counting-store.js';
+import type { Store } from '../../shared/protocol/store.js';
+import { CountingStore, noTraffic, type Traffic } from '../hosts/counting-store.js';
 
 const PHASES = [
   'check',
@@ -39,8 +40,14 @@ const zeros = (): Record<Phase, number> =>
 export class Stopwatch {
   readonly milliseconds = zeros();
   readonly sealMilliseconds = zeros();
+  readonly traffic = { matrixOwner: noTraffic(), vectorOwner: noTraffic(), keyHolder: noTraffic() };
   private last = performance.now();
   private lastSeal = 0;
+
+  /** The store, with all that goes through it booked to one party. */
+  counting(party: keyof Stopwatch['traffic'], store: Store): Store {
+    return new CountingStore(store, this.traffic[party]);
+  }
 
   lap(phase: Phase, meter?: Meter): void {
     const now = performance.now();

@@ -17,11 +17,11 @@ import type { MatrixInput } from '../inputs/arrays.js';
 import { badInput } from '../inputs/faults.js';
 import { toModel, type Model, type ModelOptions } from '../inputs/model.js';
 import { warn } from '../inputs/option-names.js';
-import { checkOptions } from '../inputs/options.js';
 import type { PublishedOptions, StoreOptions, WorkOptions } from '../inputs/options.js';
+import { checkOptions } from '../inputs/schemas.js';
 import { readPattern, type Pattern } from '../local/pattern-file.js';
-import { requireMatrix } from './admission.js';
-import { loadOwner, startMatrixSession, uploadAll } from './owner.js';
+import { requireMatrix } from '../jobs/admission.js';
+import { loadOwner, startMatrixCall, uploadAll, warnOfOtherKeys } from './owner.js';
 import { checkQuota, writeRevision } from './revisions.js';
 
 export interface UpdateOptions extends StoreOptions, WorkOptions, PublishedOptions, ModelOptions {
@@ -43,20 +43,27 @@ export interface RaiseQuotaOptions extends StoreOptions {
   readonly quota: number;
 }
 
-export async function update(input: MatrixInput, options: UpdateOptions): Promise<string> {
+export async function update(
+  input: MatrixInput,
+  options: UpdateOptions,
+  transposed: boolean | undefined,
+): Promise<string> {
   const { pattern, store } = await openUpdate(options);
   const { keyId, matrixId, plan } = pattern;
   const model = toModel(input, options);
   checkFit(model, plan, options);
+  checkTransposed(pattern, transposed, options);
   warnOfLosses(model, plan, options);
-  const owner = await loadOwner('matrix', store, await readKeySet(store, keyId), options.keys);
+  const keySet = await readKeySet(store, keyId);
+  warnOfOtherKeys(keySet, options);
+  const owner = await loadOwner('matrix', store, keySet, options.keys);
   owner.encoding.checkMatrix(model, (message) => warn(options, message));
 
   const upload = randomBytes(16).toString('hex');
   const folder = folderOf(matrixId, upload);
   const uploads = owner.encoding.matrixUploads(folder, plan, model.matrix);
-  using session = await startMatrixSession(store, owner, plan, options);
-  await uploadAll(session, owner, matrixId, 'encryptMatrix', uploads);
+  using call = startMatrixCall(store, owner, plan, options);
+  await uploadAll(call, owner, matrixId, 'encryptMatrix', uploads);
   // An upload that stood still for long may have been removed as abandoned.
   const stored = new Set((await store.list(`${PREFIX.matrices}${folder}/`)).map((it) => it.name));
   const lost = uploads.find(({ name }) => !stored.has(name));
@@ -68,8 +75,7 @@ export async function update(input: MatrixInput, options: UpdateOptions): Promis
 
 /** Raises a matrix's quota, or gives it its first, and returns the matrix id. The values stay. */
 export async function raiseQuota(options: RaiseQuotaOptions): Promise<string> {
-  checkOptions(options, 'store', 'pattern');
-  if (options.quota === undefined) throw new HeSpmvError('BAD_USAGE', 'quota must be given');
+  checkOptions('raiseQuota', options);
   const { pattern, store } = await openUpdate(options);
   await commit(store, pattern, { quota: options.quota });
   return pattern.matrixId;
@@ -120,6 +126,26 @@ function checkFit(model: Model, plan: Plan, { pattern, transpose }: UpdateOption
   throw badInput(
     `${name}, row ${entry.row + 1}, column ${entry.column + 1}`,
     `${pattern} has no place for this entry (counting from 1); take it out, or publish a new matrix without --update`,
+  );
+}
+
+/** A square matrix may fit its plan either way round. Any other is held to its shape. */
+function checkTransposed(
+  { plan, transposed: atFirst }: Pattern,
+  now: boolean | undefined,
+  options: UpdateOptions,
+): void {
+  if (plan.rowCount !== columnCountOf(plan)) return;
+  if (atFirst && now === undefined) {
+    throw new HeSpmvError(
+      'BAD_USAGE',
+      `${options.pattern} was published with --transpose; give it again, or give --no-transpose if the new values are transposed already`,
+    );
+  }
+  if (atFirst !== false || !now) return;
+  warn(
+    options,
+    `${options.pattern} was published without --transpose, and this update has it; unless the new values were saved the other way round, update again without it`,
   );
 }
 

@@ -1,35 +1,37 @@
 import { TRANSFERS } from '../../shared/concurrency.js';
 import { count } from '../../shared/plan/cost.js';
 import { columnCountOf } from '../../shared/plan/plan.js';
-import type { Version } from '../../shared/protocol/faults.js';
 import type { Request } from '../../shared/protocol/manifests.js';
 import { names } from '../../shared/protocol/names.js';
-import { readKeySet, writeDocument } from '../../shared/protocol/objects.js';
+import { writeDocument } from '../../shared/protocol/objects.js';
 import type { Store } from '../../shared/protocol/store.js';
-import type { Values } from '../../shared/sparse/csr.js';
+import { requestVersion } from '../../shared/protocol/versions.js';
 import { runnerOf } from '../hosts/host.js';
-import { openHost } from '../hosts/open.js';
-import { partOf, startSession, type Session } from '../hosts/session.js';
+import { partOf, type Call } from '../hosts/call.js';
 import type { VectorInput } from '../inputs/arrays.js';
 import { inGroups, toBatch, withOne } from '../inputs/batch.js';
 import { warn } from '../inputs/option-names.js';
-import { checkOptions } from '../inputs/options.js';
 import type { StoreOptions, TidyOptions, WorkOptions } from '../inputs/options.js';
-import { readPattern, type Pattern } from '../local/pattern-file.js';
+import { checkOptions } from '../inputs/schemas.js';
+import type { Pattern } from '../local/pattern-file.js';
 import { jobCost, pricesOf } from '../numbers/planning.js';
-import { newJobs, openOutbox } from './outbox.js';
-import type { Outbox, OutgoingJob, ReceiptOptions } from './outbox.js';
-import { loadOwner, uploadAll, type Owner } from './owner.js';
-import { absent } from './selection.js';
-import { vectorIdsOf } from './vector-ids.js';
+import { openOutbox } from '../jobs/outbox.js';
+import type { Outbox, OutgoingJob, ReceiptOptions } from '../jobs/outbox.js';
+import { absent } from '../receipts/absence.js';
+import { uploadAll, warnOfOtherKeys, type Owner } from './owner.js';
+import { vectorIdsOf } from '../jobs/vector-ids.js';
+import { PublishedMatrix } from './published-matrix.js';
 
-export interface SubmitOptions extends StoreOptions, WorkOptions, ReceiptOptions, TidyOptions {
+export interface SendOptions extends WorkOptions, ReceiptOptions, TidyOptions {
+  /** Called in the vectors' order as each job is committed, so that no id is lost to a later fault. */
+  readonly onSubmitted?: (id: string) => void;
+}
+
+export interface SubmitOptions extends StoreOptions, SendOptions {
   /** The pattern file from the matrix owner. */
   readonly pattern: string;
   /** The directory of the secret key. Only a vector owner who holds the key gives it. */
   readonly keys?: string;
-  /** Called in the vectors' order as each job is committed, so that no id is lost to a later fault. */
-  readonly onSubmitted?: (id: string) => void;
 }
 
 /**
@@ -40,34 +42,40 @@ export async function submit(
   vectors: readonly VectorInput[],
   options: SubmitOptions,
 ): Promise<string[]> {
-  checkOptions(options, 'store', 'pattern');
-  return submitTo(await readPattern(options.pattern), vectors, options);
+  checkOptions('submit', options);
+  using matrix = await PublishedMatrix.open(options);
+  return await submitTo(matrix, vectors, options);
 }
 
 export async function submitTo(
-  pattern: Pattern,
+  matrix: PublishedMatrix,
   vectors: readonly VectorInput[],
-  options: SubmitOptions,
+  options: SendOptions,
 ): Promise<string[]> {
+  const { pattern } = matrix;
   const batch = toBatch(vectors, columnCountOf(pattern.plan), options);
-  const host = await openHost(options);
-  const [{ store }, run] = [host, runnerOf(host, options)];
-  const keySet = await readKeySet(store, pattern.keyId);
-  const owner = await loadOwner('vector', store, keySet, options.keys);
+  const host = matrix.host.until(options.signal);
+  const { store } = host;
+  const run = runnerOf(host, options);
+  const keySet = await matrix.keySet(store);
+  matrix.requireKeysForVectors(keySet);
+  warnOfOtherKeys(keySet, options);
+  const owner = await matrix.vectorOwner(store);
   owner.encoding.checkVectors(batch, pattern.plan, (message) => warn(options, message));
   const outbox = await openOutbox(host, pattern, batch, options);
   const { jobs } = outbox;
 
-  const [planned, counts] = [{ ...keySet, ...pattern }, count(pattern.plan.blocks)];
+  const planned = { plan: pattern.plan, parameters: keySet.parameters };
+  const counts = count(pattern.plan.blocks);
   const work = host.runsHere
     ? jobCost(planned, Infinity)
     : counts.vectorCiphertexts * pricesOf(planned, 1).vectorCiphertext;
-  using session = await startSession(store, work * jobs.filter(isToRun).length, options);
+  using call = matrix.startCall(store, work * jobs.filter(isToRun).length, options);
 
   // Small jobs go several at a time, so that they too fill the threads and the network.
   const size = Math.ceil((2 * TRANSFERS) / Math.max(1, counts.chunks));
   for (const [group, some] of inGroups(jobs, size).entries()) {
-    const part = partOf(session, group * size, some.length, jobs.length);
+    const part = partOf(call, group * size, some.length, jobs.length);
     await uploadVectors(part, owner, pattern, some.filter(isUnsent));
     await commit(store, pattern, outbox, group * size, some, options.onSubmitted);
     await run(some.filter(isToRun), part);
@@ -80,26 +88,13 @@ export async function submitTo(
 const isUnsent = ({ state }: OutgoingJob): boolean => state === 'unsent';
 const isToRun = ({ state }: OutgoingJob): boolean => state === 'unsent' || state === 'unfinished';
 
-/** Returns the job ids. The vectors have passed the checks for their key set. */
-export async function uploadJobs(
-  session: Session,
-  owner: Owner,
-  pattern: Pattern,
-  vectors: readonly (readonly Values[])[],
-): Promise<string[]> {
-  const jobs = newJobs(vectors);
-  await uploadVectors(session, owner, pattern, jobs);
-  for (const job of jobs) await writeRequest(session.store, pattern, job, 1);
-  return jobs.map(({ jobId }) => jobId);
-}
-
 /**
  * Reorganises, encrypts and uploads. Objects from an earlier submit are kept: each is whole, and is
  * an encryption on its own of slots that follow from the plan and x alone. That includes the exponent
  * of a real x, which no release may therefore choose differently for the same plan.
  */
-async function uploadVectors(
-  session: Session,
+export async function uploadVectors(
+  call: Call,
   owner: Owner,
   { matrixId, plan }: Pattern,
   jobs: readonly OutgoingJob[],
@@ -109,7 +104,7 @@ async function uploadVectors(
       .vectorUploads(jobId, plan, plan.biased ? vectors.map(withOne) : vectors)
       .filter(({ name }) => !uploaded?.has(name)),
   );
-  await uploadAll(session, owner, matrixId, 'encryptVector', uploads);
+  await uploadAll(call, owner, matrixId, 'encryptVector', uploads);
 }
 
 /** The receipt is told before and after, so that it can tell a job never sent from one removed. */
@@ -124,22 +119,22 @@ async function commit(
   const end = first + jobs.length;
   await outbox.note({ sent: first, begun: end });
   for (const job of jobs) {
-    if (isUnsent(job)) await writeRequest(store, pattern, job, outbox.requestVersion);
+    if (isUnsent(job)) await writeRequest(store, pattern, job, outbox.updated);
     for (const id of idsOf(pattern, job)) onSubmitted?.(id);
   }
   await outbox.note({ sent: end, begun: end });
 }
 
 /** A request goes last and starts its job. */
-function writeRequest(
+export function writeRequest(
   store: Store,
   { keyId, matrixId, plan }: Pattern,
   job: OutgoingJob,
-  version: Version,
+  updated: boolean,
 ): Promise<void> {
   const vectors = plan.vectorsPerJob && job.vectors.length;
   const request: Request = { keyId, matrixId, chunkCount: count(plan.blocks).chunks, vectors };
-  return writeDocument(store, names.request(job.jobId), request, vectors ? 2 : version);
+  return writeDocument(store, names.request(job.jobId), request, requestVersion(plan, updated));
 }
 
 function idsOf({ plan }: Pattern, { jobId, vectors }: OutgoingJob): string[] {
@@ -147,7 +142,7 @@ function idsOf({ plan }: Pattern, { jobId, vectors }: OutgoingJob): string[] {
 }
 
 /** A removed job is not sent again, so its batch will never be whole. */
-function requireNoneGone({ jobs, names }: Outbox, { receipt }: SubmitOptions): void {
+function requireNoneGone({ jobs, names }: Outbox, { receipt }: SendOptions): void {
   const gone = jobs.flatMap(({ state, vectors }) => vectors.map(() => state === 'gone'));
   const vectors = names.map((name, at) => ({ name, state: gone[at] ? 'gone' : 'sent' }));
   const error = absent(receipt!, vectors);

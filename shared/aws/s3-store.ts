@@ -8,7 +8,7 @@ import {
   type ListObjectsV2CommandInput,
   type ListObjectsV2Output,
 } from '@aws-sdk/client-s3';
-import pLimit from 'p-limit';
+import pLimit, { type LimitFunction } from 'p-limit';
 import { HeSpmvError, quote } from '../errors.js';
 import { tooLarge } from '../protocol/faults.js';
 import { LIMITS } from '../protocol/limits.js';
@@ -25,17 +25,20 @@ type Send<Result> = (options: { abortSignal?: AbortSignal }) => Promise<Result>;
 /** A bucket as a Store. Credentials, region and endpoint come from the SDK's usual sources. */
 export class S3Store implements Store {
   readonly location: string;
-  private readonly limit = pLimit(MAX_REQUESTS);
-  private readonly client = createClient();
+  private readonly limit: LimitFunction;
+  private readonly client: S3Client;
 
   /**
    * `signal` cancels reads and uploads. A document's write goes on, since it may commit something and
-   * its caller must know the outcome.
+   * its caller must know the outcome. A store shares the credentials and sockets of its `sibling`.
    */
   constructor(
     private readonly bucket: string,
     private readonly signal?: AbortSignal,
+    sibling?: S3Store,
   ) {
+    this.limit = sibling?.limit ?? pLimit(MAX_REQUESTS);
+    this.client = sibling?.client ?? createClient();
     this.location = `s3://${bucket}`;
     if (!/^[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$/.test(bucket)) {
       throw new HeSpmvError(

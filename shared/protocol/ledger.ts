@@ -88,9 +88,13 @@ function numbered(listed: Listed[], nameOf: (number: number) => string): [number
 /** A job's right to run, which fixes its inputs. Under a quota it is written once a ticket is held. */
 export interface Admission {
   readonly upload?: string;
+  /** The number of the revision. Earlier releases did not note it. */
+  readonly revision?: number;
   /** Of the vector's objects, one after another. */
   readonly digests: Uint8Array;
 }
+
+const admissionSchema = z.object({ upload: uploadId, revision: z.optional(z.int()) });
 
 interface JobIds {
   readonly keyId: string;
@@ -107,7 +111,7 @@ export async function readAdmission(store: Store, job: JobIds): Promise<Admissio
   const parts = await findParts(store, binding, 2);
   if (!parts) return undefined;
   return {
-    ...parseJson(parts[0], z.object({ upload: uploadId }), binding.name),
+    ...parseJson(parts[0], admissionSchema, binding.name),
     digests: parts[1],
   };
 }
@@ -115,9 +119,9 @@ export async function readAdmission(store: Store, job: JobIds): Promise<Admissio
 export function writeAdmission(
   store: Store,
   job: JobIds,
-  { upload, digests }: Admission,
+  { digests, ...fields }: Admission,
 ): Promise<void> {
-  return writeParts(store, admissionOf(job), [Buffer.from(JSON.stringify({ upload })), digests]);
+  return writeParts(store, admissionOf(job), [Buffer.from(JSON.stringify(fields)), digests]);
 }
 
 export const claimSchema = z.object({ ticket: z.int().check(z.gte(0)) });

@@ -1,7 +1,6 @@
 import { checkPrimeSync } from 'node:crypto';
 import * as z from 'zod/mini';
-import type { Block, Plan } from '../plan/plan.js';
-import type { Version } from './faults.js';
+import type { Block } from '../plan/plan.js';
 import { LIMITS } from './limits.js';
 import { ID_PATTERN } from './names.js';
 
@@ -106,10 +105,6 @@ export const matrixSchema = z.object({
   quota: quotaSchema,
 });
 
-export function versionOfPlan({ blocks, vectorsPerJob }: Plan): Version {
-  return vectorsPerJob || blocks.some(({ tile, paired }) => tile ?? paired) ? 2 : 1;
-}
-
 export const requestSchema = z.object({
   keyId,
   matrixId,
@@ -119,8 +114,16 @@ export const requestSchema = z.object({
 });
 export type Request = z.infer<typeof requestSchema>;
 
-/** Retries, group markers and the mark of a finished job say all with their names. */
+/** Retries and group markers say all with their names. */
 export const markerSchema = z.object({});
+
+/** The mark of a finished job. The functions of earlier releases left it empty. */
+export const doneSchema = z.object({
+  /** The matrix's revision when the job was admitted. */
+  revision: z.optional(z.int().check(z.gte(0))),
+  /** The values that it used, unless they are those first published. */
+  upload: z.optional(matrixId),
+});
 
 export const MAX_CAUSE_LENGTH = 1000;
 

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { submit } from '../../client/index.js';
-import { readReceipt } from '../../client/local/receipt-file.js';
+import { readReceipt } from '../../client/receipts/receipt-file.js';
 import { envelopePieces } from '../../shared/protocol/envelope.js';
 import { names } from '../../shared/protocol/names.js';
 

@@ -4,15 +4,16 @@ import { join } from 'node:path';
 import { DirectoryStore } from '../../client/hosts/embedded/directory-store.js';
 import { publish, remove } from '../../client/index.js';
 import { toCsr } from '../../client/inputs/arrays.js';
-import { retry } from '../../client/roles/jobs.js';
+import { newJobs } from '../../client/jobs/outbox.js';
+import { retry } from '../../client/jobs/retry.js';
 import { makeKeys, uploadPublicKeys } from '../../client/roles/key-holder.js';
 import { uploadMatrix } from '../../client/roles/matrix-owner.js';
 import { loadOwner } from '../../client/roles/owner.js';
 import { writeRevision } from '../../client/roles/revisions.js';
 import { patternPieces } from '../../client/local/pattern-file.js';
 import { writeSecretKey } from '../../client/local/secret-key-file.js';
-import { startSession } from '../../client/hosts/session.js';
-import { uploadJobs } from '../../client/roles/vector-owner.js';
+import { startCall } from '../../client/hosts/call.js';
+import { uploadVectors, writeRequest } from '../../client/roles/vector-owner.js';
 import { deadLetter } from '../../functions/dead-letter.js';
 import { createEnvironment } from '../../functions/environment.js';
 import { runTask } from '../../functions/run-task.js';
@@ -35,10 +36,10 @@ export async function makeSample(kind, directory, quota = undefined) {
     sample.keySet,
   ];
   const store = new DirectoryStore(join(directory, 'store'));
-  using session = await startSession(store, 0, { threads: 1 });
+  using call = startCall(store, 0, { threads: 1 });
 
   const paired = plan.blocks.some((block) => block.paired);
-  const made = await makeKeys(session.workers, sample.keySet, stepsOf(plan.blocks), paired);
+  const made = await makeKeys(call.workers, sample.keySet, stepsOf(plan.blocks), paired);
   const { keyId } = made;
   const keys = join(directory, 'keys');
   await writeSecretKey(keys, keyId, made.secretKey);
@@ -48,7 +49,7 @@ export async function makeSample(kind, directory, quota = undefined) {
   const owner = (party) => loadOwner(party, store, keySet, party === holder ? keys : undefined);
 
   const upload = async (values, options = undefined) =>
-    uploadMatrix(session, await owner('matrix'), toCsr({ ...matrix, values }), plan, options);
+    uploadMatrix(call, await owner('matrix'), toCsr({ ...matrix, values }), plan, options);
   const pattern = quota
     ? await upload(
         matrix.values.map(() => 1),
@@ -63,7 +64,10 @@ export async function makeSample(kind, directory, quota = undefined) {
     await remove([(await upload(matrix.values)).matrixId], at);
   }
   const vectors = [Float64Array.from(plan.biased ? x.slice(0, -1) : x)];
-  const [jobId] = await uploadJobs(session, await owner('vector'), pattern, [vectors]);
+  const [job] = newJobs([vectors]);
+  const { jobId } = job;
+  await uploadVectors(call, await owner('vector'), pattern, [job]);
+  await writeRequest(store, pattern, job, false);
 
   const task = { step: 'dispatch', jobId, attempt: 0 } as const;
   const queue = { send: () => Promise.reject(new Error('the queue is down')) };

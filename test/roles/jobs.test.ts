@@ -2,7 +2,7 @@ import { utimesSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { status } from '../../client/index.js';
 import { bucketHost } from '../../client/hosts/host.js';
-import { statusIn } from '../../client/roles/job-state.js';
+import { statusIn } from '../../client/jobs/state.js';
 import { deadLetter } from '../../functions/dead-letter.js';
 import { noteName, recordCause } from '../../functions/causes.js';
 import { MAX_DELIVERIES } from '../../shared/protocol/limits.js';

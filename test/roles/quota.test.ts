@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { embeddedHost } from '../../client/hosts/embedded/host.js';
 import { DirectoryStore } from '../../client/hosts/embedded/directory-store.js';
-import { startSession } from '../../client/hosts/session.js';
+import { startCall } from '../../client/hosts/call.js';
 import { list, raiseQuota, remove, retry, status } from '../../client/index.js';
 import { readPattern } from '../../client/local/pattern-file.js';
-import { checkAdmission } from '../../client/roles/admission.js';
+import { checkAdmission } from '../../client/jobs/admission.js';
 import { loadOwner, uploadAll } from '../../client/roles/owner.js';
 import { count } from '../../shared/plan/cost.js';
 import { names } from '../../shared/protocol/names.js';
@@ -39,10 +39,10 @@ async function published(keyOptions, options) {
     drop: (...folders) =>
       folders.forEach((it) => rmSync(join(all.store, it), { recursive: true, force: true })),
     async force(jobId, x, isWanted: (name: string) => boolean = () => true) {
-      using session = await startSession(store, 0, { threads: 1 });
+      using call = startCall(store, 0, { threads: 1 });
       const uploads = owner.encoding.vectorUploads(jobId, plan, [Float64Array.from(x)]);
       const wanted = uploads.filter(({ name }) => isWanted(name));
-      await uploadAll(session, owner, matrixId, 'encryptVector', wanted);
+      await uploadAll(call, owner, matrixId, 'encryptVector', wanted);
       const chunkCount = count(plan.blocks).chunks;
       await writeDocument(store, names.request(jobId), { keyId, matrixId, chunkCount });
       return retry(jobId, { store: all.store, threads: 1 });

@@ -1,7 +1,7 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { bucketHost } from '../../client/hosts/host.js';
 import { listJobs, retryBatch, statusBatch } from '../../client/index.js';
-import { awaitDone } from '../../client/roles/waiting.js';
+import { awaitDone } from '../../client/jobs/waiting.js';
 import { names, PREFIX } from '../../shared/protocol/names.js';
 import { writeDocument } from '../../shared/protocol/objects.js';
 import { MemoryStore } from '../faults/support/memory-store.js';
@@ -30,7 +30,8 @@ const open = freshSamples('integers');
 
 test('result --wait backs off, and gives up at its time limit', async () => {
   const sample = open();
-  sample.remove(PREFIX.partials, names.done(sample.jobId));
+  // In a copy the request may be younger than its retry, and the first failure would count again.
+  sample.remove(PREFIX.partials, names.outcomes(sample.jobId));
   const waited = () => pauses.reduce((sum, pause) => sum + pause, 0);
   vi.spyOn(performance, 'now').mockImplementation(waited);
   await expect(sample.result(sample.jobId, { wait: true, timeout: 60 })).rejects.toMatchObject({

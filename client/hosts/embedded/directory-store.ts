@@ -10,16 +10,18 @@ import { fileError } from '../../local/file-error.js';
 
 /**
  * A Store whose objects are files under one directory. It reads synchronously: each step of an
- * asynchronous read would wait for the end of whatever SEAL is computing on this thread.
+ * asynchronous read would wait for the end of whatever the engine is computing on this thread.
  */
 export class DirectoryStore implements Store {
-  readonly scratch: boolean = false;
-
-  /** `once` says that a single job will run in it. */
+  /** What a store that is not `durable` has written may be lost in a power cut. */
   constructor(
     readonly location: string,
-    readonly once: boolean = false,
+    private readonly durable: boolean = true,
   ) {}
+
+  get address(): { directory: string; durable: boolean } {
+    return { directory: this.location, durable: this.durable };
+  }
 
   async put(name: string, bytes: Uint8Array): Promise<void> {
     const path = this.pathOf(name);
@@ -39,8 +41,12 @@ export class DirectoryStore implements Store {
     return writeFileAtomic(this.pathOf(name), [bytes]);
   }
 
-  protected write(path: string, bytes: Uint8Array): Promise<void> {
-    return writeFileAtomic(path, [bytes], { keepExisting: true });
+  private async write(path: string, bytes: Uint8Array): Promise<void> {
+    if (this.durable) return writeFileAtomic(path, [bytes], { keepExisting: true });
+    const temporary = temporaryName(path);
+    writeFileSync(temporary, bytes);
+    // A second writer of a name has the same bytes, so replacing the file changes nothing.
+    renameSync(temporary, path);
   }
 
   async get(name: string, maxBytes: number): Promise<Uint8Array | undefined> {
@@ -103,18 +109,6 @@ export class DirectoryStore implements Store {
 
 /** Excludes "..", and the hidden names of files that are still being written. */
 const SEGMENT = /^[^./\\][^/\\]*$/;
-
-/** The private directory of one `multiply`. Nothing in it has to outlive a power cut. */
-export class ScratchStore extends DirectoryStore {
-  override readonly scratch = true;
-
-  protected override async write(path: string, bytes: Uint8Array): Promise<void> {
-    const temporary = temporaryName(path);
-    writeFileSync(temporary, bytes);
-    // A second writer of a name has the same bytes, so replacing the file changes nothing.
-    renameSync(temporary, path);
-  }
-}
 
 /** What `temporaryName` gives. A writer that was killed leaves one behind. */
 const UNFINISHED = /^\..+\.[0-9a-f]{12}$/;

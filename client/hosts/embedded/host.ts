@@ -7,17 +7,23 @@ import { HeSpmvError } from '../../../shared/errors.js';
 import { MAX_DELIVERIES } from '../../../shared/protocol/limits.js';
 import { names, PREFIX } from '../../../shared/protocol/names.js';
 import type { Task } from '../../../shared/protocol/queue.js';
+import type { Traffic } from '../counting-store.js';
 import type { Host } from '../host.js';
-import { progress, type Session } from '../session.js';
-import { noTraffic, type Traffic } from './counting-store.js';
-import type { DirectoryStore } from './directory-store.js';
+import { progress, type Call } from '../call.js';
+import { OneJobStore, scratchStore, type LocalStore } from './scratch.js';
 
-export function embeddedHost(store: DirectoryStore, traffic?: Traffic): Host {
-  return {
+/** Runs the functions on this machine. They cache the matrix only if `laterJobs` may need it. */
+export function embeddedHost(store: LocalStore, laterJobs: boolean = true): Host {
+  const host: Host = {
     store,
     stallMinutes: 15,
     runsHere: true,
-    run: (jobIds, attempt, session) => runFunctions(jobIds, attempt, store, session, traffic),
+    run: (jobIds, attempt, call) => runFunctions(jobIds, attempt, store, call, laterJobs),
+    until: () => host,
+    forOneJob(inMemory) {
+      const { store: job, [Symbol.dispose]: dispose } = scratchStore(inMemory);
+      return { ...embeddedHost(new OneJobStore(store, job), laterJobs), [Symbol.dispose]: dispose };
+    },
     requireOutside(path, flag) {
       const route = relative(realPath(store.location), realPath(path));
       if (route.split(sep)[0] === '..' || isAbsolute(route)) return;
@@ -40,6 +46,7 @@ export function embeddedHost(store: DirectoryStore, traffic?: Traffic): Host {
       }
     },
   };
+  return host;
 }
 
 /** Follows symbolic links as far as the path exists. */
@@ -55,12 +62,13 @@ function realPath(path: string): string {
 async function runFunctions(
   jobIds: readonly string[],
   attempt: number,
-  store: DirectoryStore,
-  session: Session,
-  total: Traffic = noTraffic(),
+  store: LocalStore,
+  call: Call,
+  laterJobs: boolean,
 ): Promise<void> {
-  const { workers, signal } = session;
-  const place = { directory: store.location, scratch: store.scratch, once: store.once };
+  const { workers, signal } = call;
+  const total = workers.cloudTraffic;
+  const place = { store: workers.threads > 1 ? store.address! : store, laterJobs };
 
   const deliver = async (task: Task): Promise<Task[]> => {
     for (let delivery = 0; delivery < MAX_DELIVERIES; delivery++) {
@@ -80,7 +88,7 @@ async function runFunctions(
 
   let tasks: Task[] = jobIds.map((jobId) => ({ step: 'dispatch', jobId, attempt }));
   while (tasks.length > 0) {
-    const advance = tasks[0].step === 'multiply' && progress(session, 'evaluate', tasks.length);
+    const advance = tasks[0].step === 'multiply' && progress(call, 'evaluate', tasks.length);
     const sent = await mapBounded(tasks, workers.threads + 1, async (task) => {
       const next = await deliver(task);
       if (advance) advance(1);

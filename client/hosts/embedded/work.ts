@@ -11,34 +11,40 @@ import { decrypt } from '../../../shared/he/secret/decrypt.js';
 import { encrypt } from '../../../shared/he/secret/encrypt.js';
 import { generateKeys } from '../../../shared/he/secret/keygen.js';
 import type { Queue, Task } from '../../../shared/protocol/queue.js';
-import { CountingStore, type Traffic } from './counting-store.js';
-import { DirectoryStore, ScratchStore } from './directory-store.js';
+import { CountingStore, type Traffic } from '../counting-store.js';
+import { openAddress, type Address, type LocalStore } from './scratch.js';
 
 interface Delivery {
   readonly task: Task;
-  readonly directory: string;
-  readonly scratch: boolean;
-  /** No later job will read the matrix. */
-  readonly once: boolean;
+  /** Another thread gets the store's address. */
+  readonly store: LocalStore | Address;
+  /** Whether a later job may read the matrix again. */
+  readonly laterJobs: boolean;
 }
 
 /** Each thread has caches of its own, in a process that is not ours. */
 const STACK_MEBIBYTES = 256;
 
-/** As in a Lambda, the caches stay warm for one store, until no task has come for a while. */
-let warm: { directory: string; caches: ReturnType<typeof createCaches> } | undefined;
-const cooling = setTimeout(() => (warm = undefined), 30_000).unref();
+/** As in a Lambda, the functions' caches stay warm from task to task. They serve one store. */
+export interface Warmth {
+  location?: string;
+  caches?: ReturnType<typeof createCaches>;
+}
+
+/** That of a thread in a pool. On the caller's thread, each order brings its own. */
+const threadWarmth: Warmth = {};
 
 /** One call of a cloud function. The messages that it sends go back to the caller. */
 async function deliver(
-  { task, directory, scratch, once }: Delivery,
+  { task, store: given, laterJobs }: Delivery,
   meter: Meter,
+  warm: Warmth,
 ): Promise<{ sent: Task[]; traffic: Traffic }> {
-  if (warm?.directory !== directory) {
-    warm = { directory, caches: createCaches(once ? 0 : STACK_MEBIBYTES) };
+  const store = new CountingStore('location' in given ? given : openAddress(given));
+  if (!warm.caches || warm.location !== store.location) {
+    warm.location = store.location;
+    warm.caches = createCaches(laterJobs ? STACK_MEBIBYTES : 0);
   }
-  cooling.refresh();
-  const store = new CountingStore(new (scratch ? ScratchStore : DirectoryStore)(directory));
   let sent: Task[] = [];
   const queue: Queue = { send: async (tasks) => void (sent = sent.concat(tasks)) };
   await runTask(task, { store, queue, arithmetic: sealArithmetic(meter), ...warm.caches });
@@ -55,6 +61,7 @@ export type WorkName = keyof typeof WORK;
 export type Input<Name extends WorkName> = (typeof WORK)[Name] extends (
   input: infer T,
   meter: Meter,
+  warmth: Warmth,
 ) => unknown
   ? T
   : never;
@@ -65,10 +72,16 @@ export type Reply =
   | { readonly output: unknown; readonly reading: Reading }
   | { readonly code: ErrorCode; readonly message: string };
 
-export default async function work(order: { name: WorkName; input: unknown }): Promise<Reply> {
+interface Order {
+  readonly name: WorkName;
+  readonly input: unknown;
+  readonly warmth?: Warmth;
+}
+
+export default async function work({ name, input, warmth = threadWarmth }: Order): Promise<Reply> {
   const meter = new Meter();
   try {
-    return { output: await WORK[order.name](order.input as never, meter), reading: meter.reading };
+    return { output: await WORK[name](input as never, meter, warmth), reading: meter.reading };
   } catch (error) {
     if (error instanceof HeSpmvError) return { code: error.code, message: error.message };
     throw error;

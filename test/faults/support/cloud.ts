@@ -4,7 +4,7 @@
  */
 import assert from 'node:assert/strict';
 import { setImmediate } from 'node:timers/promises';
-import { requestRetry } from '../../../client/roles/jobs.js';
+import { requestRetry } from '../../../client/jobs/retry.js';
 import { deadLetter } from '../../../functions/dead-letter.js';
 import { createCaches } from '../../../functions/environment.js';
 import { runTask } from '../../../functions/run-task.js';

@@ -4,9 +4,9 @@
  */
 import assert from 'node:assert/strict';
 import { bucketHost } from '../../../client/hosts/host.js';
-import { statusIn } from '../../../client/roles/job-state.js';
-import { requestRetry } from '../../../client/roles/jobs.js';
-import { removeFrom } from '../../../client/roles/remove.js';
+import { statusIn } from '../../../client/jobs/state.js';
+import { requestRetry } from '../../../client/jobs/retry.js';
+import { removeFrom } from '../../../client/housekeeping/remove.js';
 import { commit } from '../../../client/roles/update.js';
 import { range } from '../../../shared/concurrency.js';
 import { readAdmission, readDecisions, readLatest } from '../../../shared/protocol/ledger.js';

@@ -1,8 +1,8 @@
 /** One seeded run of jobs through bad weather, and the rules that it must keep. */
 import assert from 'node:assert/strict';
 import { bucketHost } from '../../../client/hosts/host.js';
-import { statusIn } from '../../../client/roles/job-state.js';
-import { requestRetry } from '../../../client/roles/jobs.js';
+import { statusIn } from '../../../client/jobs/state.js';
+import { requestRetry } from '../../../client/jobs/retry.js';
 import { range } from '../../../shared/concurrency.js';
 import { GROUP_SIZE, names, PREFIX } from '../../../shared/protocol/names.js';
 import { seeded } from '../../support/plain.js';

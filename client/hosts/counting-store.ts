@@ -1,4 +1,4 @@
-import type { Listed, Store } from '../../../shared/protocol/store.js';
+import type { Listed, Store } from '../../shared/protocol/store.js';
 
 export interface Traffic {
   bytesRead: number;
@@ -12,10 +12,12 @@ export function noTraffic(): Traffic {
 
 /** Counts what one party really moves. */
 export class CountingStore implements Store {
-  readonly traffic: Traffic = noTraffic();
   readonly location: string;
 
-  constructor(private readonly store: Store) {
+  constructor(
+    private readonly store: Store,
+    readonly traffic: Traffic = noTraffic(),
+  ) {
     this.location = store.location;
   }
 

@@ -8,6 +8,7 @@ import { LIMITS } from '../../shared/protocol/limits.js';
 import { names, PREFIX } from '../../shared/protocol/names.js';
 import { writeDocument } from '../../shared/protocol/objects.js';
 import type { Listed, Store } from '../../shared/protocol/store.js';
+import { LEDGER_VERSION } from '../../shared/protocol/versions.js';
 import { counted } from '../inputs/faults.js';
 import { jobIdsIn, keyOfMatrix, named, objectsById, readJobs } from './survey.js';
 
@@ -25,7 +26,7 @@ export async function removeTarget(
   signal?: AbortSignal,
 ): Promise<void> {
   // A warm function has the manifest in its cache, and looks for the tombstone with every job.
-  if (kind === 'matrix') await writeDocument(store, names.tombstone(id), {}, 2);
+  if (kind === 'matrix') await writeDocument(store, names.tombstone(id), {}, LEDGER_VERSION);
   const first: string[] = {
     job: [names.request(id), names.done(id)],
     values: [],

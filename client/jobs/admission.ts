@@ -1,6 +1,5 @@
 /** What a client can foresee of the functions' answer to new jobs. They alone decide. */
 import { HeSpmvError } from '../../shared/errors.js';
-import type { Version } from '../../shared/protocol/faults.js';
 import { RAISE_QUOTA, readDecisions, readLatest } from '../../shared/protocol/ledger.js';
 import { removedMatrix, vectorsLeft } from '../../shared/protocol/ledger.js';
 import type { Decisions } from '../../shared/protocol/ledger.js';
@@ -12,13 +11,13 @@ import type { Pattern } from '../local/pattern-file.js';
 
 /**
  * Refuses a matrix that is missing or removed, and more jobs than its quota has room for. Otherwise
- * it gives the lowest version that their requests may have.
+ * it says whether the requests must make a stack that was never upgraded refuse them.
  */
 export async function checkAdmission(
   { store, runsHere }: Host,
   { matrixId }: Pick<Pattern, 'matrixId'>,
   newJobs: number,
-): Promise<{ requestVersion: Version }> {
+): Promise<{ updated: boolean }> {
   const decisions = await requireMatrix(store, matrixId);
   const revision = await readLatest(store, matrixId, decisions);
   const { quota, vectorsPerJob = 1 } = revision;
@@ -34,8 +33,7 @@ export async function checkAdmission(
   }
   // A stack that was not upgraded would ignore an update. With a quota from the start, the
   // manifest already makes it refuse.
-  const mayBeIgnored = !runsHere && (decisions.revisions.at(0)?.number ?? 0) > 0;
-  return { requestVersion: mayBeIgnored ? 2 : 1 };
+  return { updated: !runsHere && (decisions.revisions.at(0)?.number ?? 0) > 0 };
 }
 
 /** Asks by listing, which every role may do. */

@@ -2,11 +2,12 @@
 import { mapBounded, TRANSFERS } from '../../shared/concurrency.js';
 import { HeSpmvError, printable } from '../../shared/errors.js';
 import { isPermanent } from '../../shared/protocol/faults.js';
-import { causeSchema, markerSchema, type Cause } from '../../shared/protocol/manifests.js';
+import { causeSchema, doneSchema, type Cause } from '../../shared/protocol/manifests.js';
 import { names, parseRequestName, PREFIX } from '../../shared/protocol/names.js';
 import { notFound, readDocument, readRequest } from '../../shared/protocol/objects.js';
 import type { Listed, Store } from '../../shared/protocol/store.js';
 import type { Host } from '../hosts/host.js';
+import { warn, type WarningOptions } from '../inputs/option-names.js';
 
 export interface JobStatus {
   readonly jobId: string;
@@ -18,6 +19,8 @@ export interface JobStatus {
   readonly chunks: number;
   readonly chunksDone: number;
   readonly retries: number;
+  /** For a job that is done: the revision of the matrix that it used, as `list` counts them. */
+  readonly revision?: number;
   /** Why the job failed. */
   readonly cause?: string;
   /** The error code of that cause, such as EXPIRED. A later release may have written it. */
@@ -93,13 +96,18 @@ export async function statusOf(
     const { matrixId, chunkCount: chunks } = await readRequest(store, jobId);
     if (only !== undefined && matrixId !== only) return undefined;
     known = { ...known, matrixId, chunks };
-    const done: JobStatus = { ...known, state: 'done', chunksDone: chunks };
-    if (await isDone(store, jobId)) return done;
+    const ifDone = async (): Promise<JobStatus | undefined> => {
+      const mark = await readDone(store, jobId);
+      return mark && { ...known, state: 'done', chunksDone: chunks, revision: mark.revision };
+    };
+    const done = await ifDone();
+    if (done) return done;
 
     // Partials first, since those of a job that ends meanwhile may be dropped.
     const partials = await partialsOf(store, jobId, chunks);
     const outcomes = (await store.list(names.outcomes(jobId))).map(({ name }) => name);
-    if (outcomes.includes(names.done(jobId)) && (await isDone(store, jobId))) return done;
+    const justDone = outcomes.includes(names.done(jobId)) && (await ifDone());
+    if (justDone) return justDone;
     known = { ...known, chunksDone: partials.length };
     // A request that was sent again starts attempt 0, whatever retries of the earlier one are left.
     const name = (submitted > started ? [retries, 0] : [retries])
@@ -123,9 +131,26 @@ export async function statusOf(
   }
 }
 
-/** One read, which S3 prices far below a listing. */
-export async function isDone(store: Store, jobId: string): Promise<boolean> {
-  return (await readDocument(store, names.done(jobId), markerSchema)) !== undefined;
+/** What the mark of a finished job says. */
+export interface Done {
+  readonly revision?: number;
+  readonly upload?: string;
+}
+
+/** Undefined unless the job is done. It takes one read, which S3 prices far below a listing. */
+export function readDone(store: Store, jobId: string): Promise<Done | undefined> {
+  return readDocument(store, names.done(jobId), doneSchema);
+}
+
+/** A revision that only raised the quota has the same values as the one before. */
+export function warnOfMixedValues(marks: Iterable<Done>, options: WarningOptions): void {
+  const known = [...marks].filter(({ revision }) => revision !== undefined);
+  if (new Set(known.map(({ upload }) => upload)).size < 2) return;
+  const revisions = [...new Set(known.map(({ revision }) => revision!))].sort((a, b) => a - b);
+  warn(
+    options,
+    `the matrix was updated during this batch, so its results come from the revisions ${revisions.join(' and ')}, which have different values; to have them all from the latest, compute the batch again`,
+  );
 }
 
 async function partialsOf(store: Store, jobId: string, chunks: number): Promise<Listed[]> {

@@ -5,7 +5,8 @@ import { names, PREFIX } from '../../shared/protocol/names.js';
 import { readKeySet } from '../../shared/protocol/objects.js';
 import type { Listed, Store } from '../../shared/protocol/store.js';
 import { openHost } from '../hosts/open.js';
-import { checkOptions, type StoreOptions } from '../inputs/options.js';
+import type { StoreOptions } from '../inputs/options.js';
+import { checkOptions } from '../inputs/schemas.js';
 import { admittedTo, bytesOf, ifReadable, jobIdsIn, keyOfMatrix } from './survey.js';
 import { lastChange, named, objectsById, readJobs } from './survey.js';
 
@@ -47,8 +48,9 @@ export interface Listing {
 
 /** The key sets and matrices in a store. */
 export async function list(options: StoreOptions): Promise<Listing> {
-  checkOptions(options, 'store');
-  const [{ store }, { signal }] = [await openHost(options), options];
+  checkOptions('list', options);
+  const { signal } = options;
+  const { store } = await openHost(options);
   const each = async <T extends Stored>(
     prefix: string,
     describe: (id: string, objects: Listed[]) => Promise<T>,

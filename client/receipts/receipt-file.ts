@@ -6,9 +6,10 @@ import { envelopePieces } from '../../shared/protocol/envelope.js';
 import { damaged, parseJson, tooLarge } from '../../shared/protocol/faults.js';
 import { vectorsPerJobSchema } from '../../shared/protocol/manifests.js';
 import { ID_PATTERN } from '../../shared/protocol/names.js';
+import { RECEIPT_VERSION } from '../../shared/protocol/versions.js';
 import { isNames } from '../inputs/read-options.js';
-import { syncDirectory, writeFileAtomic } from './atomic-file.js';
-import { readLocalFile } from './local-file.js';
+import { syncDirectory, writeFileAtomic } from '../local/atomic-file.js';
+import { readLocalFile } from '../local/local-file.js';
 
 const NAME = 'receipt';
 const MAX_BYTES = 2 ** 28;
@@ -87,7 +88,7 @@ async function write(
   keepExisting: boolean = false,
 ): Promise<void> {
   const parts = [batch, { sent, begun }].map((part) => Buffer.from(JSON.stringify(part)));
-  const pieces = envelopePieces({ name: NAME, keyId, matrixId }, parts, 2);
+  const pieces = envelopePieces({ name: NAME, keyId, matrixId }, parts, RECEIPT_VERSION);
   const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
   if (size > MAX_BYTES) throw tooLarge(path, size, MAX_BYTES);
   await writeFileAtomic(path, pieces, { keepExisting });

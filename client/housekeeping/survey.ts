@@ -6,7 +6,7 @@ import { matrixSchema } from '../../shared/protocol/manifests.js';
 import { names, PREFIX } from '../../shared/protocol/names.js';
 import { readDocument, readRequest } from '../../shared/protocol/objects.js';
 import type { Listed, Store } from '../../shared/protocol/store.js';
-import { listAttempts, LOOKUPS } from './job-state.js';
+import { listAttempts, LOOKUPS } from '../jobs/state.js';
 
 /** The objects under these prefixes, by the id that follows the prefix. Other files are not ours. */
 export async function objectsById(

@@ -6,7 +6,7 @@ import { names } from '../../shared/protocol/names.js';
 import type { Store } from '../../shared/protocol/store.js';
 import type { Host } from '../hosts/host.js';
 import type { WorkOptions } from '../inputs/options.js';
-import { failed, isDone, LOOKUPS, statusIn } from './job-state.js';
+import { failed, LOOKUPS, readDone, statusIn, type Done } from './state.js';
 
 export interface WaitOptions {
   /** Wait for a running job, instead of rejecting with NOT_READY. */
@@ -28,29 +28,27 @@ const LOOK_AHEAD = 8;
 const PROBES = 100;
 
 /**
- * Resolves once the jobs, which are of one matrix, are done. It rejects if the time is up, or if one
- * has failed. A job that was seen done is never asked about again.
+ * Resolves once the jobs, which are of one matrix, are done, with the mark of each. It rejects if
+ * the time is up, or if one has failed. A job that was seen done is never asked about again.
  */
 export async function awaitDone(
   host: Host,
   jobs: string | readonly string[],
   { wait, timeout = 3600, signal, onProgress }: WaitOptions & WorkOptions,
-): Promise<void> {
+): Promise<Map<string, Done>> {
+  const marks = new Map<string, Done>();
   const deadline = performance.now() + (wait ? 1000 * timeout : 0);
   const pending = new Set([jobs].flat());
   const total = pending.size;
   const probe = failureProbe(host, pending);
   let shown = 0;
   for (let pause = FIRST_PAUSE; ; pause = Math.min(1.5 * pause, LONGEST_PAUSE)) {
-    await strikeDone(host.store, pending, signal);
+    await strikeDone(host.store, pending, marks, signal);
     const [jobId] = pending;
-    if (jobId === undefined) return;
+    if (jobId === undefined) return marks;
     const job = await statusIn(host, jobId);
     if (job.state === 'failed') throw failed(job);
-    if (job.state === 'done') {
-      pending.delete(jobId);
-      continue;
-    }
+    if (job.state === 'done') continue;
     await probe();
     shown = Math.max(shown, (total - pending.size) * job.chunks + job.chunksDone);
     onProgress?.({ phase: 'evaluate', done: shown, total: total * job.chunks });
@@ -88,18 +86,24 @@ function failureProbe(host: Host, pending: ReadonlySet<string>): () => Promise<v
   };
 }
 
-async function strikeDone(store: Store, pending: Set<string>, signal?: AbortSignal): Promise<void> {
+async function strikeDone(
+  store: Store,
+  pending: Set<string>,
+  marks: Map<string, Done>,
+  signal?: AbortSignal,
+): Promise<void> {
   const jobIds = [...pending];
   // The step grows only while jobs turn out done, so that a round with no news costs little.
   for (let [at, step, running] = [0, LOOK_AHEAD, 0]; at < jobIds.length && running < LOOK_AHEAD;) {
     signal?.throwIfAborted();
     await mapBounded(jobIds.slice(at, at + step), step, async (jobId) => {
       // A damaged mark is reported by the job's status, when its turn comes.
-      const done = await isDone(store, jobId).catch((error: unknown) => {
+      const done = await readDone(store, jobId).catch((error: unknown) => {
         if (!isPermanent(error)) throw error;
       });
-      if (done) pending.delete(jobId);
-      else running++;
+      if (!done) return void running++;
+      marks.set(jobId, done);
+      pending.delete(jobId);
     });
     at += step;
     if (running === 0) step = Math.min(2 * step, LOOKUPS);

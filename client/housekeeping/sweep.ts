@@ -5,7 +5,7 @@ import type { Decisions } from '../../shared/protocol/ledger.js';
 import { folderOf, names, PREFIX } from '../../shared/protocol/names.js';
 import type { Listed, Store } from '../../shared/protocol/store.js';
 import type { Host } from '../hosts/host.js';
-import { statusIn } from './job-state.js';
+import { statusIn } from '../jobs/state.js';
 import type { Target } from './removals.js';
 import { ifReadable, lastChange, named, objectsById, readJobs, type SeenJob } from './survey.js';
 
@@ -18,7 +18,8 @@ export interface Sweep {
 }
 
 export async function findOld(host: Host, sweep: Sweep): Promise<Target[]> {
-  const [{ store }, { ended, abandoned, before, signal }] = [host, sweep];
+  const { store } = host;
+  const { ended, abandoned, before, signal } = sweep;
   const isOld = (objects: readonly Listed[]): boolean => lastChange(objects) <= before;
   const { requests, vectors, partials, results } = PREFIX;
   const jobs = [...(await objectsById(store, requests, vectors, partials, results))];

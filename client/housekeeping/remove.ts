@@ -7,11 +7,12 @@ import type { Store } from '../../shared/protocol/store.js';
 import type { Host } from '../hosts/host.js';
 import { openHost } from '../hosts/open.js';
 import { warn } from '../inputs/option-names.js';
-import { checkOptions, type StoreOptions } from '../inputs/options.js';
+import type { StoreOptions } from '../inputs/options.js';
+import { checkOptions } from '../inputs/schemas.js';
 import { removeKeySet, removeTarget, requireUnused, type Target } from './removals.js';
 import { bytesOf, ifReadable } from './survey.js';
 import { findOld } from './sweep.js';
-import { parseVectorId, placeInJob, vectorIdsOf } from './vector-ids.js';
+import { parseVectorId, placeInJob, vectorIdsOf } from '../jobs/vector-ids.js';
 
 export interface RemoveOptions extends StoreOptions {
   /** Take jobs that are done or have failed, with their results. */
@@ -36,7 +37,7 @@ const ORDER = ['job', 'values', 'matrix', 'key set'] as const;
  * anything is deleted. A call that was cut short can be made again.
  */
 export async function remove(ids: readonly string[], options: RemoveOptions): Promise<Removed[]> {
-  checkOptions(options, 'store');
+  checkOptions('remove', options);
   checkChoice(ids, options);
   return removeFrom(await openHost(options), ids, options);
 }
@@ -47,7 +48,8 @@ export async function removeFrom(
   options: Omit<RemoveOptions, 'store'>,
   now: number = Date.now(),
 ): Promise<Removed[]> {
-  const [{ store }, { olderThan, dryRun, signal }] = [host, options];
+  const { store } = host;
+  const { olderThan, dryRun, signal } = options;
   const byAge = olderThan !== undefined;
   const targets = byAge
     ? await findOld(host, { ...options, before: now - 1000 * olderThan })
@@ -84,13 +86,8 @@ function checkChoice(ids: readonly string[], options: RemoveOptions): void {
     throw new HeSpmvError('BAD_USAGE', message);
   };
   if (!Array.isArray(ids)) refuse('the ids must be a list, which is empty to remove by age');
-  for (const name of ['ended', 'abandoned', 'dryRun'] as const) {
-    if (typeof (options[name] ?? false) !== 'boolean') refuse(`${name} must be true or false`);
-  }
-  if (olderThan !== undefined && !(typeof olderThan === 'number' && olderThan >= 0)) {
-    refuse(`olderThan must be a number of seconds, 0 or more, not ${quote(String(olderThan))}`);
-  }
-  const [hasKind, hasAge] = [ended || abandoned, olderThan !== undefined];
+  const hasKind = ended || abandoned;
+  const hasAge = olderThan !== undefined;
   if (ids.length > 0) {
     if (hasKind || hasAge) refuse('remove takes ids or an age, not both; make two calls');
   } else if (!hasKind) {

@@ -7,9 +7,10 @@ import { createHmac, randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { HeSpmvError } from '../../shared/errors.js';
 import { envelopePieces } from '../../shared/protocol/envelope.js';
+import { RECEIPT_VERSION } from '../../shared/protocol/versions.js';
 import type { Values } from '../../shared/sparse/csr.js';
-import { writeFileAtomic } from './atomic-file.js';
-import { readLocalFile } from './local-file.js';
+import { writeFileAtomic } from '../local/atomic-file.js';
+import { readLocalFile } from '../local/local-file.js';
 import type { Receipt } from './receipt-file.js';
 
 const NAME = 'receipt secret';
@@ -20,7 +21,7 @@ export function secretPathOf(receipt: string): string {
 
 /** One that is there already is kept, since a submit that races this one may be using it. */
 export async function createSecret(receipt: string): Promise<Uint8Array> {
-  const pieces = envelopePieces({ name: NAME, keyId: '' }, [randomBytes(32)], 2);
+  const pieces = envelopePieces({ name: NAME, keyId: '' }, [randomBytes(32)], RECEIPT_VERSION);
   await writeFileAtomic(secretPathOf(receipt), pieces, { keepExisting: true, mode: 0o600 });
   return (await readSecret(receipt))!;
 }

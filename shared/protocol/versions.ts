@@ -1,0 +1,31 @@
+/**
+ * The format version in which each thing is written: the lowest that an earlier release would not
+ * misread. Whatever is not named here is written in version 1.
+ */
+import type { Plan } from '../plan/plan.js';
+import type { Version } from './faults.js';
+
+/** The first release knows no ledger and no receipts. */
+export const LEDGER_VERSION: Version = 2;
+export const RECEIPT_VERSION: Version = 2;
+
+function planVersion({ blocks, vectorsPerJob }: Plan): Version {
+  return vectorsPerJob || blocks.some(({ tile, paired }) => tile ?? paired) ? 2 : 1;
+}
+
+/** The first release's functions would ignore a quota, and do no centring. */
+export function manifestVersion(
+  plan: Plan,
+  { quota, needsCentring }: { quota?: number; needsCentring: boolean },
+): Version {
+  return quota || needsCentring ? 2 : planVersion(plan);
+}
+
+export function patternVersion(plan: Plan): Version {
+  return plan.biased ? 2 : planVersion(plan);
+}
+
+/** `updated` says that the matrix has an update, which a stack that was never upgraded would miss. */
+export function requestVersion({ vectorsPerJob }: Plan, updated: boolean): Version {
+  return vectorsPerJob || updated ? 2 : 1;
+}
