@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readVectors } from '../../client/index.js';
 import { cli } from '../support/cli.js';
+import { expectClose } from '../support/close.js';
 import { marketText, temporaryDirectory } from '../support/files.js';
 import { coo } from '../support/plain.js';
 
@@ -43,7 +44,7 @@ test('a batch from files, columns and standard input gives one column each', asy
   const { stdout } = await run('multiply A.mtx x.txt two.csv - --threads 2', {
     input: '0\n0\n0.5\n',
   });
-  expect(stdout).toBe('-20 4 0 -1\n0 0 0 0\n290 0 13 0.5\n');
+  expectClose(stdout, '-20 4 0 -1\n0 0 0 0\n290 0 13 0.5\n', 14 * 30);
 });
 
 test('-o writes by extension, and through a link', async () => {

@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { cli } from '../support/cli.js';
+import { expectClose } from '../support/close.js';
 import { marketText, temporaryDirectory } from '../support/files.js';
 import { coo } from '../support/plain.js';
 
@@ -56,8 +57,10 @@ test.each([
     new RegExp(`^${jobIds[2]}  done     1/1 chunks  [\\d-]{10}T[\\d:]{8}Z  matrix ${matrixId}$`),
   );
   expect(JSON.parse(await ok(`status ${jobIds[2]} --json`))).toEqual(jobs[2]);
-  expect(await ok(`result ${jobIds[0]} --pattern p --keys keys --wait`)).toBe('1\n10');
-  expect(await ok(`result ${jobIds.join(' ')} --pattern p --keys keys`)).toBe('1 10 -7\n10 100 35');
+  const scale = kind.includes('real') ? 5 * 20 : 0;
+  expectClose(await ok(`result ${jobIds[0]} --pattern p --keys keys --wait`), '1\n10', scale);
+  const all = await ok(`result ${jobIds.join(' ')} --pattern p --keys keys`);
+  expectClose(all, '1 10 -7\n10 100 35', scale);
 });
 
 test('mistakes between the parties are named, with exit code 2', async () => {

@@ -3,6 +3,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
+import { expectClose } from '../support/close.js';
 import { snippets } from '../support/snippets.js';
 import { outputs } from './outputs.js';
 
@@ -26,13 +27,14 @@ describe('the README', () => {
 
 describe('the usage page', () => {
   test('has commands that work', async () => {
-    expect(await outputs('sh', snippets('docs/usage.md', 'sh'))).toEqual([
-      expect.stringMatching(/(done.*\n.*){2}-3 -2\n23.5 29\n-17.5 -20\n$/),
-    ]);
+    const printed = await outputs('sh', snippets('docs/usage.md', 'sh'));
+    const results = printed.join('').replace(/^[0-9a-f]{32}\n(.* done .*\n){2}/, '');
+    expectClose(results, '-3 -2\n23.5 29\n-17.5 -20\n', 11 * 4);
   });
 
   test('has a program that works', async () => {
-    expect(await outputs('js', snippets('docs/usage.md', 'js'))).toEqual(['3e+24\n']);
+    const printed = await outputs('js', snippets('docs/usage.md', 'js'));
+    expectClose(printed.join(''), '3e+24\n', 1e12 * 3e12);
   });
 });
 

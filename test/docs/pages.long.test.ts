@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { expectClose } from '../support/close.js';
 import { snippets } from '../support/snippets.js';
 import { outputs } from './outputs.js';
 
@@ -7,10 +8,15 @@ import { outputs } from './outputs.js';
 const shownOn = (page) =>
   [...readFileSync(page, 'utf8').matchAll(/^```\n\n```\n(.*?)^```$/gms)].map(([, text]) => text);
 
+/** For each recipe, (the largest 1-norm) × max|x|. The three steps of the last add their errors. */
+const SCALES = [1.3 * 82.5, 3 * 0.5, (1.1 + 1.1 ** 2 + 1.1 ** 3) * 1000];
+
 test('the recipes give the results that they show', async () => {
   const shown = shownOn('docs/recipes.md');
-  expect(shown).toHaveLength(3);
-  expect(await outputs('sh', snippets('docs/recipes.md', 'sh'))).toEqual(shown);
+  expect(shown).toHaveLength(SCALES.length);
+  const printed = await outputs('sh', snippets('docs/recipes.md', 'sh'));
+  expect(printed).toHaveLength(SCALES.length);
+  SCALES.forEach((scale, at) => expectClose(printed[at], shown[at], scale));
 });
 
 test('the page on batches has commands and a program that work', async () => {

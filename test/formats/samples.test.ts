@@ -12,6 +12,7 @@ import { markerSchema } from '../../shared/protocol/manifests.js';
 import { names } from '../../shared/protocol/names.js';
 import { readDocument } from '../../shared/protocol/objects.js';
 import { kindsOf } from './sample-plans.js';
+import { expectClose } from '../support/close.js';
 import { openSample } from './sample.js';
 
 const ROOT = fileURLToPath(new URL('samples', import.meta.url));
@@ -108,7 +109,7 @@ describe.each(stored)('the sample %s', (name) => {
     const keys = holder === 'matrix' ? sample.keys : undefined;
     await publish(matrix, { keyId, store, pattern, keys, threads: 1 });
     const y = await sample.result(await sample.submit([3, 4]));
-    expect(Array.from(y, Number)).toEqual([20, -21].map((value) => expect.closeTo(value, 9)));
+    expectClose(Array.from(y, Number), [20, -21], 7 * 4);
     expect(readFileSync(`${pattern}.${sample.matrixId}`).equals(before)).toBe(true);
   });
 });

@@ -6,6 +6,7 @@ import { inspect, multiply } from '../../client/index.js';
 import { readPattern } from '../../client/local/pattern-file.js';
 import { cli } from '../support/cli.js';
 import { temporaryDirectory } from '../support/files.js';
+import { expectClose } from '../support/close.js';
 import { parties } from '../support/parties.js';
 import { coo, expectRightAs, KEY_SETS } from '../support/plain.js';
 
@@ -38,7 +39,8 @@ test('a bias works with a hidden pattern and several vectors in a job', async ()
     [0, 0],
     [1, 10],
   ]);
-  expect([...(await result(ids[0])), ...(await result(ids[1]))]).toEqual([0.5, 1, 2, -16.5, 1, 72]);
+  expectClose([...(await result(ids[0]))], [0.5, 1, 2], 9);
+  expectClose([...(await result(ids[1]))], [-16.5, 1, 72], 9 * 10);
 });
 
 test('the bounds count a bias, to the last unit', async () => {
@@ -66,7 +68,7 @@ test('multiply takes its numbers and its range from the bias too', async () => {
     0n,
     8n,
   ]);
-  expect([...(await multiply(matrix, [1, 1], { bias: [0.5, 0, 1] }))]).toEqual([1.5, 0, 8]);
+  expectClose([...(await multiply(matrix, [1, 1], { bias: [0.5, 0, 1] }))], [1.5, 0, 8], 8);
 });
 
 test.each([

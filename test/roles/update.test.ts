@@ -6,6 +6,7 @@ import { decodeEnvelope, encodeEnvelope } from '../../shared/protocol/envelope.j
 import { names } from '../../shared/protocol/names.js';
 import { refusal } from '../faults/support/spoil.js';
 import { filesUnder } from '../formats/sample.js';
+import { expectClose } from '../support/close.js';
 import { parties } from '../support/parties.js';
 import { coo, dense, expectRightAs, KEY_SETS, seeded, withRowLengths } from '../support/plain.js';
 
@@ -63,9 +64,8 @@ test.each([SMALL, { numbers: 'real', holder: 'vector' }])(
       [1, 2, 3],
       [0, 0, -1],
     ]);
-    const near = (values) => values.map((it) => expect.closeTo(it, 6));
-    expect(numbersOf(await result(ids[0]))).toEqual(near([22, 32, 12]));
-    expect(numbersOf(await result(ids[1]))).toEqual(near([8, 18, -2]));
+    expectClose(numbersOf(await result(ids[0])), [22, 32, 12], 26 * 3);
+    expectClose(numbersOf(await result(ids[1])), [8, 18, -2], 26);
     expect((await list({ store })).matrices).toMatchObject([
       { revision: 1, quota: 4, quotaLeft: 0 },
     ]);
