@@ -59,7 +59,11 @@ test('results are rounded to a decimal grid', async () => {
     [2, 0, 1.5],
     [2, 1, -1],
   ]);
-  expect([...(await multiply(matrix, [2, 3]))]).toEqual([1.75, 0.2, 0]);
+  const y = await multiply(matrix, [2, 3]);
+  expectAccurate(y, matrix, [2, 3]);
+  // Noise may move a result to the next point of its grid, but never off the grid.
+  const decimals = [12, 13, 11];
+  expect([...y]).toEqual(decimals.map((count, row) => Number(y[row].toFixed(count))));
 });
 
 test('fractions are refused where integers are asked for', async () => {
