@@ -1,7 +1,8 @@
 // Measures the built library on one problem, checks every result, and prints the figures as JSON.
 import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
-import { inspect, keygen, multiply, publish, result, submit, type Stats } from 'he-spmv';
+import { inspect, keygen, multiply, openMatrix, publish, result, submit } from 'he-spmv';
+import type { Stats, Values } from 'he-spmv';
 import { MAX_VALUE } from './generate.js';
 import { checkProduct, readProblem } from './problem.js';
 import { median } from './tables.js';
@@ -51,7 +52,7 @@ async function wholeRuns(): Promise<Measurement> {
 
 /**
  * The whole of each call on a directory store, reading the pattern and keys included: publish and a
- * first vector, then a further one.
+ * first vector, then a further one. Last, a further one through an open matrix.
  */
 async function threeParties(): Promise<Measurement> {
   const home = mkdtempSync(join(directory, 'parties-'));
@@ -64,13 +65,24 @@ async function threeParties(): Promise<Measurement> {
   const keyId = await keygen({ holder: 'vector', numbers, store, keys, ...bounds });
   // Random values give some rows a warning about their accuracy.
   const options = { store, pattern, threads, onWarning: () => {} };
-  const job = async (): Promise<number> => {
-    const start = performance.now();
+  const timed = async (count: number, product: () => Promise<Values>): Promise<number> => {
+    const all: number[] = [];
+    while (all.length < count) {
+      const start = performance.now();
+      const y = await product();
+      all.push(performance.now() - start);
+      checkProduct(problem, y, numbers === 'real' ? 1e-11 : 0, 'vector');
+    }
+    return median(all);
+  };
+  const job = async (): Promise<Values> => {
     const [id] = await submit([problem.x], { ...options, keys });
-    const y = await result(id, { ...options, keys });
-    const milliseconds = performance.now() - start;
-    checkProduct(problem, y, numbers === 'real' ? 1e-11 : 0, 'vector');
-    return milliseconds;
+    return result(id, { ...options, keys });
+  };
+  const throughOpenMatrix = async (): Promise<number> => {
+    const matrix = await openMatrix({ ...options, keys });
+    await matrix.multiply(problem.x);
+    return timed(7, () => matrix.multiply(problem.x)).finally(() => matrix.close());
   };
   const times: Measurement['runs'] = [];
   for (let run = 0; run < runs; run++) {
@@ -78,8 +90,9 @@ async function threeParties(): Promise<Measurement> {
     await publish(problem, { ...options, keyId });
     times.push({
       publish: performance.now() - start,
-      first: await job(),
-      further: median([await job(), await job()]),
+      first: await timed(1, job),
+      further: await timed(3, job),
+      open: await throughOpenMatrix(),
     });
   }
   return { runs: times };

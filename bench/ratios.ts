@@ -27,17 +27,19 @@ const REFERENCE = [
 type Figure = (round: Round) => number;
 
 const further =
-  (side: keyof Round): Figure =>
+  (side: keyof Round, way: 'open' | 'further' = 'open'): Figure =>
   (it) =>
-    time(it.baseline, ...JOB) / time(it[side], 'further');
+    time(it.baseline, ...JOB) / time(it[side], way);
 const against =
   (side: keyof Round, ...phases: string[]): Figure =>
   (it) =>
     time(it.baseline, ...phases) / time(it[side], ...phases);
 
 const RATIOS: Record<string, Figure> = {
-  'further vector, integers': further('integerKeys'),
-  'further vector, reals': further('realKeys'),
+  'open matrix, integers': further('integerKeys'),
+  'open matrix, reals': further('realKeys'),
+  'submit and result, integers': further('integerKeys', 'further'),
+  'submit and result, reals': further('realKeys', 'further'),
   'whole product, integers': against('oneThread', ...TOTAL),
   'whole product, reals': against('reals', ...TOTAL),
 };
@@ -46,7 +48,7 @@ const MORE_RATIOS: Record<string, Figure> = {
   'with planning': against('oneThread', 'plan', ...TOTAL),
   'two threads': against('twoThreads', ...TOTAL),
   'cloud alone': against('oneThread', 'evaluate'),
-  'further vector, fitted bounds': further('fitted'),
+  'open matrix, fitted bounds': further('fitted'),
   "reals' time over integers', default keys": (it) =>
     time(it.realKeys, 'publish', 'first') / time(it.integerKeys, 'publish', 'first'),
 };

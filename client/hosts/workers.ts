@@ -1,3 +1,4 @@
+import { channel } from 'node:diagnostics_channel';
 import { setImmediate } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import type { Tinypool } from 'tinypool';
@@ -9,6 +10,9 @@ import type { Input, Output, Reply, Warmth, WorkName } from './embedded/work.js'
 
 /** Loaded on first use, so that commands which compute nothing start sooner. */
 let work: typeof import('./embedded/work.js').default | undefined;
+
+/** Tells benchmarks and profilers what the engine did in each call. */
+const readings = channel('he-spmv:meter');
 
 /** Runs one call's orders on a pool of threads or, when there is one thread, on the caller's. */
 export class Workers implements Disposable {
@@ -46,6 +50,7 @@ export class Workers implements Disposable {
   }
 
   [Symbol.dispose](): void {
+    readings.publish(this.meter.reading);
     this.release?.();
   }
 }
