@@ -1,5 +1,3 @@
-import pLimit from 'p-limit';
-
 /** Transfers under way at once. Each holds an object of up to 8 MiB. */
 export const TRANSFERS = 8;
 
@@ -13,13 +11,21 @@ export async function mapBounded<T, R>(
   call: (item: T, index: number) => Promise<R>,
 ): Promise<R[]> {
   const failures: unknown[] = [];
-  const results = await pLimit(limit).map(items, async (item, index) =>
-    failures.length > 0
-      ? undefined
-      : call(item, index).catch((error: unknown) => void failures.push(error)),
-  );
+  const results = new Array<R>(items.length);
+  let next = 0;
+  const takeTurns = async (): Promise<void> => {
+    while (next < items.length && failures.length === 0) {
+      const index = next++;
+      try {
+        results[index] = await call(items[index], index);
+      } catch (error) {
+        failures.push(error);
+      }
+    }
+  };
+  await Promise.all(range(Math.min(limit, items.length)).map(takeTurns));
   if (failures.length > 0) throw failures[0];
-  return results as R[];
+  return results;
 }
 
 export function range(length: number): number[] {
