@@ -5,7 +5,9 @@ import { dirname, resolve } from 'node:path';
 import { HeSpmvError } from '../../shared/errors.js';
 import type { Values } from '../../shared/sparse/csr.js';
 import { checkOutput, formatVectors, writeVectors, type WriteOptions } from '../files/index.js';
+import { letSignalsIn } from '../inputs/long-loops.js';
 import { fileError } from '../local/file-error.js';
+import { beforeLongSteps } from './signals.js';
 import { terminal } from './terminal.js';
 
 export * from './load.js';
@@ -15,7 +17,10 @@ export interface ResultFlags {
   readonly resultsIn?: 'rows' | 'columns';
 }
 
-/** Comes first, so that no work is lost to a mistyped output and no input is overwritten. */
+/**
+ * Comes first, so that no work is lost to a mistyped output and no input is overwritten.
+ * Large inputs also change how signals are handled while they are read.
+ */
 export async function checkPaths(
   inputs: readonly string[],
   outputs: readonly (string | undefined)[],
@@ -45,6 +50,8 @@ export async function checkPaths(
     await checkOutput(path);
     taken.push(file);
   }
+  const found = await Promise.all(inputs.map((path) => stat(path).catch(() => undefined)));
+  await beforeLongSteps(found.reduce((bytes, file) => bytes + (file?.size ?? 0), 0) / 8);
 }
 
 async function identity(path: string): Promise<string> {
@@ -70,5 +77,6 @@ export async function outputVectors(
   terminal.clear();
   for (const piece of formatVectors(vectors, options)) {
     if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
+    await letSignalsIn();
   }
 }

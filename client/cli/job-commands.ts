@@ -117,7 +117,7 @@ async function runSubmit(
     },
   );
   terminal.unfinished = undefined;
-  if (runsHere) requireNoFailure(await statusBatch({ store: flags.store, ids }));
+  if (runsHere) requireNoFailure(await statusBatch({ store: flags.store, ids, onWarning: say }));
 }
 
 function howToGoOn(sent: number, all: number, runsHere: boolean, receipt?: string): string {
@@ -160,7 +160,7 @@ async function runStatus(
       `only a receipt knows what is ${flags.state}; give --receipt`,
     );
   }
-  const found = await (ofAll ? listJobs(flags) : statusBatch({ ...flags, ids }));
+  const found = await (ofAll ? listJobs(flags) : statusBatch({ ...flags, ids, onWarning: say }));
   if (json && given.length === 1 && !narrowed && flags.receipt === undefined) {
     return print(asJson({ ...found[0], id: undefined }));
   }

@@ -4,6 +4,7 @@ import { HeSpmvError, messageOf, printable, systemCode } from '../../shared/erro
 import type { ErrorCode } from '../../shared/errors.js';
 import { causesOf } from './causes.js';
 import { createProgram } from './program.js';
+import { handleSignals } from './signals.js';
 import { terminal } from './terminal.js';
 
 /** What the user gave is at fault. So is a damaged pattern or key file, which `error.file` marks. */
@@ -22,13 +23,7 @@ const BAD_INPUT: readonly ErrorCode[] = [
 // The SDK's advice on Node versions would stand between the user and our messages.
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
 
-// Exiting runs the handlers that remove unfinished files, which death by the signal would skip.
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
-  process.on(signal, () => {
-    terminal.say(terminal.unfinished ? `interrupted: ${terminal.unfinished()}` : 'interrupted');
-    process.exit(1);
-  });
-}
+handleSignals();
 
 process.stdout.on('error', (error) => {
   // A reader such as `head` has all that it wants.

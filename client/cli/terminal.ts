@@ -22,6 +22,8 @@ export class Terminal {
   private readonly tasks = new Map<string, { since: number; first: number; done: number }>();
   /** What is done and how to go on, should the command stop now. */
   unfinished?: () => string;
+  /** Called at each report of the library's progress. */
+  onWork?: () => void;
   private visible = false;
   private nextDraw: number;
 
@@ -37,8 +39,10 @@ export class Terminal {
     this.screen.write(`he-spmv: ${printable(message)}\n`);
   };
 
-  readonly onProgress = ({ phase, done, total }: Progress): void =>
+  readonly onProgress = ({ phase, done, total }: Progress): void => {
+    this.onWork?.();
     this.advance(PHASES[phase], done, total);
+  };
 
   advance(label: string, done: number, total: number): void {
     if (!this.screen.isTTY || process.env.TERM === 'dumb' || total === 0) return;

@@ -10,6 +10,7 @@ import { writeDocument } from '../../shared/protocol/objects.js';
 import type { Listed, Store } from '../../shared/protocol/store.js';
 import { LEDGER_VERSION } from '../../shared/protocol/versions.js';
 import { counted } from '../inputs/faults.js';
+import { isDiskFull } from '../local/file-error.js';
 import { jobIdsIn, keyOfMatrix, named, objectsById, readJobs } from './survey.js';
 
 export interface Target {
@@ -26,7 +27,14 @@ export async function removeTarget(
   signal?: AbortSignal,
 ): Promise<void> {
   // A warm function has the manifest in its cache, and looks for the tombstone with every job.
-  if (kind === 'matrix') await writeDocument(store, names.tombstone(id), {}, LEDGER_VERSION);
+  const bury = (): Promise<void> => writeDocument(store, names.tombstone(id), {}, LEDGER_VERSION);
+  let needsRoom = false;
+  if (kind === 'matrix') {
+    await bury().catch((error: unknown) => {
+      needsRoom = isDiskFull(error);
+      if (!needsRoom) throw error;
+    });
+  }
   const first: string[] = {
     job: [names.request(id), names.done(id)],
     values: [],
@@ -41,6 +49,8 @@ export async function removeTarget(
   for (const name of first) await erase(name);
   const rest = objects.map(({ name }) => name).filter((name) => !first.includes(name));
   await mapBounded(rest, TRANSFERS, erase);
+  // On a full disk the tombstone fits only now. Meanwhile clients have refused for want of the manifest.
+  if (needsRoom) await bury();
 }
 
 /**

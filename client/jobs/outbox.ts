@@ -84,10 +84,23 @@ export async function openOutbox(
   else if (!(await startReceipt(host, path, jobIds, { pattern, names, vectors }, options))) {
     return openOutbox(host, pattern, batch, options);
   }
-  const note = async (now: Sending): Promise<void> => {
-    if (now.begun > (earlier?.sent ?? 0)) await noteSending(path, jobIds[0], now);
+  const lead = leadOf({ jobIds, names });
+  let noted = 0;
+  const note = async ({ sent, begun }: Sending): Promise<void> => {
+    const canWait = lead > 0 && begun <= noted && sent < jobIds.length;
+    if (canWait || begun <= (earlier?.sent ?? 0)) return;
+    noted = Math.min(begun + lead, jobIds.length);
+    await noteSending(path, jobIds[0], { sent, begun: noted });
   };
   return { jobs, names, updated, note };
+}
+
+/**
+ * A receipt is rewritten whole. So that a large one is written only some 32 times, it counts this
+ * many jobs as begun ahead of time, and the store is asked what became of them.
+ */
+function leadOf({ jobIds, names }: Pick<Receipt, 'jobIds' | 'names'>): number {
+  return names.length > 256 ? Math.ceil(jobIds.length / 32) : 0;
 }
 
 /** An attempt keeps its first failure, so a job that is run again after one needs another. */
@@ -104,6 +117,11 @@ async function resume(
   options: WarningOptions,
 ): Promise<OutgoingJob[]> {
   const listed = await listAttempts(store, receipt.jobIds);
+  // Jobs are sent in order, so all before one that is in the store were begun.
+  const surelyBegun =
+    leadOf(receipt) > 0
+      ? receipt.jobIds.findLastIndex((jobId) => listed.has(jobId))
+      : receipt.begun;
   return mapBounded(receipt.jobIds, LOOKUPS, async (jobId, index) => {
     const job = { jobId, vectors: groups[index], attempt: listed.get(jobId)?.retries ?? 0 };
     if (listed.has(jobId)) {
@@ -117,7 +135,11 @@ async function resume(
       (await store.list(`${PREFIX.vectors}${jobId}/`)).map(({ name }) => name),
     );
     // Its upload was whole when the submit died, so somebody has deleted it, and perhaps the job.
-    if (index < receipt.begun && uploaded.size === 0 && !(await store.has(stored.request(jobId)))) {
+    if (
+      index < Math.min(receipt.begun, surelyBegun) &&
+      uploaded.size === 0 &&
+      !(await store.has(stored.request(jobId)))
+    ) {
       warn(
         options,
         `job ${jobId} was being sent when the submit stopped, and its upload has since been removed or has expired; it is sent again`,

@@ -75,12 +75,17 @@ export async function statusIn(host: Host, jobId: string, now?: number): Promise
 
 /**
  * Undefined if the job has gone since it was listed, or is not of the matrix asked for. One whose own
- * records are unreadable counts as failed, and does not hide the others.
+ * records are unreadable counts as failed, and does not hide the others. If it is done, its mark is
+ * added to `marks`.
  */
 export async function statusOf(
   { store, stallMinutes: minutes }: Host,
   { jobId, submitted, retries, started }: Attempts,
-  { now = Date.now(), matrixId: only }: { now?: number; matrixId?: string } = {},
+  {
+    now = Date.now(),
+    matrixId: only,
+    marks,
+  }: { now?: number; matrixId?: string; marks?: Done[] } = {},
 ): Promise<JobStatus | undefined> {
   let known: Omit<JobStatus, 'state'> = {
     ...{ jobId, chunks: 0, chunksDone: 0, retries, matrixId: undefined },
@@ -98,6 +103,7 @@ export async function statusOf(
     known = { ...known, matrixId, chunks };
     const ifDone = async (): Promise<JobStatus | undefined> => {
       const mark = await readDone(store, jobId);
+      if (mark) marks?.push(mark);
       return mark && { ...known, state: 'done', chunksDone: chunks, revision: mark.revision };
     };
     const done = await ifDone();

@@ -7,7 +7,8 @@ import type { StoreOptions } from '../inputs/options.js';
 import { checkOptions } from '../inputs/schemas.js';
 import { absenceOf, requireStoreOf, type Absence } from '../receipts/absence.js';
 import { select, type Selection } from './selection.js';
-import { listAttempts, LOOKUPS, statusIn, statusOf, type JobStatus } from './state.js';
+import { listAttempts, LOOKUPS, statusIn, statusOf, warnOfMixedValues } from './state.js';
+import type { Done, JobStatus } from './state.js';
 import { parseVectorId } from './vector-ids.js';
 
 export type { JobStatus };
@@ -55,13 +56,17 @@ export interface StatusBatchOptions extends ListJobsOptions, Selection {}
 /** The status of each vector, in the order of the ids or of the receipt. */
 export async function statusBatch(options: StatusBatchOptions): Promise<VectorStatus[]> {
   checkOptions('status', options);
-  const vectors = await statusesIn(await openHost(options), options);
+  const marks: Done[] = [];
+  const vectors = await statusesIn(await openHost(options), options, marks);
+  if (new Set(vectors.map(({ matrixId }) => matrixId)).size === 1)
+    warnOfMixedValues(marks, options);
   return vectors.filter((vector) => isWanted(vector, options));
 }
 
 export async function statusesIn(
   host: Host,
   options: StoreOptions & Selection,
+  marks?: Done[],
 ): Promise<VectorStatus[]> {
   const { store } = host;
   const { vectors, jobIds, receipt } = await select(options);
@@ -73,7 +78,7 @@ export async function statusesIn(
   const jobs = new Map<string, Omit<VectorStatus, 'id'>>();
   await mapBounded(jobIds, LOOKUPS, async (jobId) => {
     options.signal?.throwIfAborted();
-    const job = listed.has(jobId) && (await statusOf(host, listed.get(jobId)!));
+    const job = listed.has(jobId) && (await statusOf(host, listed.get(jobId)!, { marks }));
     if (job) return jobs.set(jobId, job);
     if (!receipt) throw notFound(store, 'job', jobId);
     const { matrixId } = receipt;

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
 import { link, open, realpath, rename, stat, unlink, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { systemCode } from '../../shared/errors.js';
@@ -75,4 +75,18 @@ export async function syncDirectory(path: string): Promise<void> {
   const directory = await open(path).catch(() => undefined);
   await directory?.sync().catch(() => undefined);
   await directory?.close();
+}
+
+/** With its parents. Node's own recursive mkdir reports a read-only file system as ENOENT. */
+export function makeDirectory(path: string, mode?: number): void {
+  for (let madeParent = false; ; madeParent = true) {
+    try {
+      return void mkdirSync(path, mode);
+    } catch (error) {
+      const code = systemCode(error);
+      if (code === 'EEXIST') return;
+      if (code !== 'ENOENT' || madeParent || dirname(path) === path) throw error;
+      makeDirectory(dirname(path), mode);
+    }
+  }
 }

@@ -19,9 +19,15 @@ export function fileError(
   if (cause instanceof HeSpmvError) return cause;
   const code = systemCode(cause) ?? '';
   const fault = USER_FAULTS[code];
-  const full = ['ENOSPC', 'EDQUOT'].includes(code);
-  const reason = fault ?? (full ? 'the disk is full; free some space' : messageOf(cause));
+  const reason =
+    fault ?? (isDiskFull(cause) ? 'the disk is full; free some space' : messageOf(cause));
   return new HeSpmvError(fault ? 'BAD_USAGE' : 'IO_FAILED', `cannot ${action} ${path}: ${reason}`, {
     cause,
   });
+}
+
+/** For a system's error, or for ours that it has caused. */
+export function isDiskFull(error: unknown): boolean {
+  const code = systemCode(error instanceof HeSpmvError ? error.cause : error);
+  return code === 'ENOSPC' || code === 'EDQUOT';
 }

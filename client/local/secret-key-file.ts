@@ -1,9 +1,9 @@
-import { access, mkdir } from 'node:fs/promises';
+import { access } from 'node:fs/promises';
 import { join } from 'node:path';
 import { HeSpmvError, systemCode } from '../../shared/errors.js';
 import { envelopePieces } from '../../shared/protocol/envelope.js';
 import { LIMITS } from '../../shared/protocol/limits.js';
-import { syncDirectory, writeFileAtomic } from './atomic-file.js';
+import { makeDirectory, syncDirectory, writeFileAtomic } from './atomic-file.js';
 import { fileError } from './file-error.js';
 import { readLocalFile } from './local-file.js';
 
@@ -20,9 +20,11 @@ export async function writeSecretKey(
   secretKey: Uint8Array,
 ): Promise<string> {
   const path = pathOf(directory, keyId);
-  await mkdir(directory, { recursive: true, mode: 0o700 }).catch((error: unknown) => {
+  try {
+    makeDirectory(directory, 0o700);
+  } catch (error) {
     throw fileError('write', directory, error);
-  });
+  }
   const pieces = envelopePieces({ name: NAME, keyId }, [secretKey]);
   await writeFileAtomic(path, pieces, { keepExisting: true, mode: 0o600 });
   await syncDirectory(directory);

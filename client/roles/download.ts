@@ -1,6 +1,7 @@
 import { mapBounded, range, TRANSFERS } from '../../shared/concurrency.js';
 import { HeSpmvError } from '../../shared/errors.js';
 import { copiesOf, NONE, place, rowsOf, sumsOf } from '../../shared/plan/plan.js';
+import { LIMITS } from '../../shared/protocol/limits.js';
 import { names } from '../../shared/protocol/names.js';
 import { readParts, type KeySet } from '../../shared/protocol/objects.js';
 import type { Values } from '../../shared/sparse/csr.js';
@@ -9,6 +10,15 @@ import type { Pattern } from '../local/pattern-file.js';
 import type { Sum } from '../numbers/encoding.js';
 import { encodingFor } from '../numbers/select.js';
 import type { VectorId } from '../jobs/vector-ids.js';
+
+/** All the results of a call are in memory at once. */
+export function checkResultSize(rowCount: number, vectors: number): void {
+  if (rowCount * vectors <= LIMITS.entries) return;
+  throw new HeSpmvError(
+    'LIMIT_EXCEEDED',
+    `${vectors} results of ${rowCount} rows each are past the limit of ${LIMITS.entries} values in one call; take at most ${Math.floor(LIMITS.entries / rowCount)} vectors at a time`,
+  );
+}
 
 /** Decrypts each finished job's blocks once, and applies the row map. Empty rows stay zero. */
 export async function downloadVectors(

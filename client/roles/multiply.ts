@@ -15,6 +15,7 @@ import type { PlanOptions, WorkOptions } from '../inputs/options.js';
 import { checkOptions } from '../inputs/schemas.js';
 import { planOneRun } from '../numbers/one-run.js';
 import { jobCost } from '../numbers/planning.js';
+import { checkResultSize } from './download.js';
 import { makeKeys, uploadPublicKeys } from './key-holder.js';
 import { uploadMatrix } from './matrix-owner.js';
 import { ownerOf } from './owner.js';
@@ -50,6 +51,7 @@ export async function multiplyBatch(
   const watch = new Stopwatch();
   const model = toModel(input, options);
   const batch = toBatch(vectors, model.columnCount, options);
+  checkResultSize(model.matrix.rowCount, batch.length);
   watch.lap('check');
   const planned = planOneRun(model, batch, options, (message) => warn(options, message));
   const { plan, parameters, numbers } = planned;

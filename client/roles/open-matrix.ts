@@ -13,6 +13,7 @@ import { checkAdmission } from '../jobs/admission.js';
 import type { Selection } from '../jobs/selection.js';
 import type { WaitOptions } from '../jobs/waiting.js';
 import { jobCost } from '../numbers/planning.js';
+import { checkResultSize } from './download.js';
 import { warnOfOtherKeys } from './owner.js';
 import { multiplyHere } from './products.js';
 import { PublishedMatrix } from './published-matrix.js';
@@ -175,6 +176,7 @@ async function multiplyOn(
   const { host, pattern } = matrix;
   const { plan } = pattern;
   const batch = toBatch(vectors, columnCountOf(plan), options);
+  checkResultSize(plan.rowCount, batch.length);
   if (!host.forOneJob) {
     const ids = await submitTo(matrix, vectors, { ...options, receipt: undefined });
     return (await resultsOf(matrix, { ...options, ids, receipt: undefined, wait: true })).vectors;

@@ -11,7 +11,7 @@ import type { StoreOptions, WorkOptions } from '../inputs/options.js';
 import { checkOptions } from '../inputs/schemas.js';
 import { pricesOf } from '../numbers/planning.js';
 import { absenceOf, absent, requireStoreOf } from '../receipts/absence.js';
-import { downloadVectors } from './download.js';
+import { checkResultSize, downloadVectors } from './download.js';
 import { LOOKUPS, warnOfMixedValues } from '../jobs/state.js';
 import { select, type Chosen, type Selection } from '../jobs/selection.js';
 import { placeInJob } from '../jobs/vector-ids.js';
@@ -55,6 +55,7 @@ export async function resultsOf(
 ): Promise<Results> {
   const { pattern } = matrix;
   const chosen = await select(options);
+  checkResultSize(pattern.plan.rowCount, chosen.vectors.length);
   const host = matrix.host.until(options.signal);
   const { store } = host;
   const requests = await readRequests(store, chosen, options.receipt, options.signal);

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { DirectoryStore } from '../../client/hosts/embedded/directory-store.js';
 import { list, listJobs, remove, retry, status } from '../../client/index.js';
+import { fileError } from '../../client/local/file-error.js';
 import { names } from '../../shared/protocol/names.js';
 import { refusal } from '../faults/support/spoil.js';
 import { filesUnder } from '../formats/sample.js';
@@ -263,4 +264,17 @@ test('the command refuses what is unclear, and removes nothing', async () => {
     cases.map(([, words]) => ({ status: 2, stdout: '', stderr: expect.stringMatching(words) })),
   );
   expect(filesUnder(store)).toEqual(before);
+});
+
+test('on a full disk a matrix is removed, and its tombstone follows once there is room', async () => {
+  const { at, store, matrixId, submit } = await withJob();
+  const { put } = DirectoryStore.prototype;
+  vi.spyOn(DirectoryStore.prototype, 'put').mockImplementation(async function (name, bytes) {
+    const isFull = filesUnder(store).some((it) => it.startsWith('matrices/'));
+    if (isFull) throw fileError('write', name, { code: 'ENOSPC' });
+    return put.call(this, name, bytes);
+  });
+  expect(kindsOf(await remove([matrixId], at))).toEqual([['matrix', matrixId]]);
+  expect(filesUnder(store)).toContain(names.tombstone(matrixId));
+  await expect(submit([X])).rejects.toThrow(/was removed/);
 });

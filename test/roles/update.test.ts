@@ -175,3 +175,20 @@ test("other values under a matrix's names are refused, not used", async () => {
     cause: expect.stringContaining(`${name} was replaced`),
   });
 });
+
+test('a square matrix that was published transposed is not updated the other way round', async () => {
+  const { publish, submit, result } = await parties(SMALL);
+  const [first, second] = [0, 1].map(() => dense(3, 3, () => random.integer(1, 9)));
+  const flipped = { ...second, rowIndices: second.columnIndices, columnIndices: second.rowIndices };
+  const x = [1, 10, 100];
+  await publish(first, { transpose: true });
+  await expect(publish(second, { update: true })).rejects.toThrow(/published with --transpose/);
+  await publish(flipped, { update: true, transpose: false });
+  await publish(second, { update: true, transpose: true });
+  expectRightAs(SMALL, await result((await submit([x]))[0]), flipped, x);
+
+  const warnings = [];
+  await publish(first, { onWarning: () => undefined });
+  await publish(second, { update: true, transpose: true, onWarning: (it) => warnings.push(it) });
+  expect(warnings).toEqual([expect.stringContaining('published without --transpose')]);
+});

@@ -1,11 +1,12 @@
-import { closeSync, fstatSync, mkdirSync, opendirSync, openSync, readdirSync } from 'node:fs';
+import { closeSync, existsSync, fstatSync, opendirSync, openSync, readdirSync } from 'node:fs';
 import { readFileSync, readSync, renameSync, rmdirSync, statSync, unlinkSync } from 'node:fs';
 import { writeFileSync, type Dirent, type Stats } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { HeSpmvError, quote, systemCode } from '../../../shared/errors.js';
 import { tooLarge } from '../../../shared/protocol/faults.js';
 import type { Listed, Store } from '../../../shared/protocol/store.js';
-import { temporaryName, writeFileAtomic } from '../../local/atomic-file.js';
+import { letSignalsIn } from '../../inputs/long-loops.js';
+import { makeDirectory, temporaryName, writeFileAtomic } from '../../local/atomic-file.js';
 import { fileError } from '../../local/file-error.js';
 
 /**
@@ -27,7 +28,7 @@ export class DirectoryStore implements Store {
     const path = this.pathOf(name);
     for (let tries = 1; ; tries++) {
       try {
-        mkdirSync(dirname(path), { recursive: true });
+        if (!existsSync(dirname(path))) makeDirectory(dirname(path));
         return await this.write(path, bytes);
       } catch (error) {
         const failure = fileError('write', path, error);
@@ -50,9 +51,11 @@ export class DirectoryStore implements Store {
   }
 
   async get(name: string, maxBytes: number): Promise<Uint8Array | undefined> {
+    await letSignalsIn();
     const path = this.pathOf(name);
     return unlessMissing(path, () => {
-      const found = statSync(path);
+      const found = statSync(path, IF_THERE);
+      if (!found) return undefined;
       if (found.size > maxBytes) throw tooLarge(path, found.size, maxBytes);
       return found.isFile() ? readFileSync(path) : undefined;
     });
@@ -75,8 +78,9 @@ export class DirectoryStore implements Store {
   }
 
   async has(name: string): Promise<boolean> {
+    await letSignalsIn();
     const path = this.pathOf(name);
-    return unlessMissing(path, () => statSync(path))?.isFile() ?? false;
+    return unlessMissing(path, () => statSync(path, IF_THERE))?.isFile() ?? false;
   }
 
   async list(prefix: string): Promise<Listed[]> {
@@ -93,6 +97,7 @@ export class DirectoryStore implements Store {
 
   /** As in a bucket, a folder goes with its last object. Those at the top stay. */
   async delete(name: string): Promise<void> {
+    await letSignalsIn();
     let path = this.pathOf(name);
     unlessMissing(path, () => unlinkSync(path), 'delete');
     for (let depth = name.split('/').length; depth > 2; depth--) {
@@ -106,6 +111,9 @@ export class DirectoryStore implements Store {
     throw new HeSpmvError('BAD_USAGE', `${quote(name)} is not the name of a stored object`);
   }
 }
+
+/** A job asks for many objects that are not there yet, and an error costs more than the look. */
+const IF_THERE = { throwIfNoEntry: false } as const;
 
 /** Excludes "..", and the hidden names of files that are still being written. */
 const SEGMENT = /^[^./\\][^/\\]*$/;
@@ -139,7 +147,10 @@ function prune(directory: string): boolean {
 }
 
 function entriesOf(directory: string): Dirent[] {
-  const entries = unlessMissing(directory, () => readdirSync(directory, { withFileTypes: true }));
+  const entries = unlessMissing(
+    directory,
+    () => statSync(directory, IF_THERE) && readdirSync(directory, { withFileTypes: true }),
+  );
   return (entries ?? []).filter(({ name }) => SEGMENT.test(name));
 }
 
