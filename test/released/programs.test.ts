@@ -1,5 +1,5 @@
 // Programs written against a release, with today's package installed in its place.
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import ts from 'typescript';
@@ -12,6 +12,22 @@ import { typeChanges } from './support/type-changes.js';
 
 /** (The largest 1-norm) × max|x|, for the snippets that compute with reals. */
 const SCALES = { 'sh block 1 of docs/usage.md': 11 * 4, 'js block 1 of docs/usage.md': 3e24 };
+
+/** What an earlier release has word for word is run once, for that release. */
+const seen = new Set();
+const isNew = (text) => !seen.has(text) && seen.add(text);
+
+const COMPILER_OPTIONS = {
+  strict: true,
+  module: ts.ModuleKind.NodeNext,
+  target: ts.ScriptTarget.ES2023,
+  types: ['node'],
+};
+
+// The CDK's declarations take long to parse, so all releases share them.
+const host = ts.createCompilerHost(COMPILER_OPTIONS);
+const [parse, parsed] = [host.getSourceFile, {}];
+host.getSourceFile = (path, ...rest) => (parsed[path] ??= parse(path, ...rest));
 
 describe.each(RELEASES)('written for $name', (release) => {
   const upgraded = () => project(temporaryDirectory(), release, TODAY);
@@ -36,12 +52,7 @@ describe.each(RELEASES)('written for $name', (release) => {
     const folder = upgraded();
     const sources = examples.map((name) => join(folder, 'examples', name));
     const pairs = modules.map((path) => [release, TODAY].map((it) => it.entry(path, 'types')));
-    const program = ts.createProgram([...sources, ...pairs.flat()], {
-      strict: true,
-      module: ts.ModuleKind.NodeNext,
-      target: ts.ScriptTarget.ES2023,
-      types: ['node'],
-    });
+    const program = ts.createProgram([...sources, ...pairs.flat()], COMPILER_OPTIONS, host);
     const errors = [...sources, ...pairs.flat()]
       .flatMap((file) => program.getSemanticDiagnostics(program.getSourceFile(file)))
       .map((it) => `${it.file.fileName}: ${ts.flattenDiagnosticMessageText(it.messageText, ' ')}`);
@@ -50,7 +61,11 @@ describe.each(RELEASES)('written for $name', (release) => {
   });
 
   // construct.test.ts runs own-stack.ts.
-  test.each(examples.filter((name) => name !== 'own-stack.ts'))('%s runs', async (name) => {
+  const runnable = examples.filter(
+    (name) =>
+      name !== 'own-stack.ts' && isNew(readFileSync(join(release.root, 'examples', name), 'utf8')),
+  );
+  test.each(runnable)('%s runs', async (name) => {
     expect(await run(upgraded(), ['tsx', `examples/${name}`])).toContain(
       'All match the plain product',
     );
@@ -62,7 +77,8 @@ describe.each(RELEASES)('written for $name', (release) => {
     Object.keys(INTERPRETERS).flatMap((language) =>
       snippets(join(release.root, page), language)
         .filter((text) => !text.startsWith('npm '))
-        .map((text, index) => [`${language} block ${index + 1} of ${page}`, language, text]),
+        .map((text, index) => [`${language} block ${index + 1} of ${page}`, language, text])
+        .filter(([, , text]) => isNew(text)),
     ),
   );
 
