@@ -1,5 +1,6 @@
 import { Effect, PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import { names, PREFIX } from '../shared/protocol/names.js';
 
 /** What one function or person may do in the bucket, as patterns of object names. */
@@ -21,7 +22,12 @@ const failures = names.failure('*', '*');
 const revisions = names.revision('*', '*');
 const admissions = names.admission('*', '*');
 const seals = names.seal('*', '*');
-const admitting = [admissions, seals, names.claim('*', '*', '*'), names.ticket('*', '*')];
+const admitting = [
+  admissions,
+  seals,
+  names.claim('*', '*', '*'),
+  names.ticket('*', '*'),
+];
 
 export const FUNCTION_ACCESS = {
   dispatch: {
@@ -130,4 +136,9 @@ export function statementsFor(access: Access, bucket: IBucket): PolicyStatement[
     ...onObjects(Effect.ALLOW, 's3:DeleteObject', access.deletes),
     ...onObjects(Effect.DENY, 's3:GetObject*', access.neverReads),
   ];
+}
+
+/** Not sns:Unsubscribe, with which one subscriber could end another's subscription. */
+export function subscribing(topic: ITopic): PolicyStatement[] {
+  return [new PolicyStatement({ actions: ['sns:Subscribe'], resources: [topic.topicArn] })];
 }

@@ -4,16 +4,15 @@ import {
   type Grant,
   type IGrantable,
   type IManagedPolicy,
-  type IRole,
 } from 'aws-cdk-lib/aws-iam';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import { Construct } from 'constructs';
 import { FUNCTION_ENV } from '../shared/protocol/names.js';
-import { REMOVAL_ACCESS, ROLE_ACCESS, statementsFor, type Access } from './access.js';
+import { REMOVAL_ACCESS, ROLE_ACCESS, statementsFor, subscribing, type Access } from './access.js';
 import { acknowledgeFindings } from './acknowledged.js';
 import { createBucket } from './bucket.js';
-import { grantAccess } from './grants.js';
+import { Grants } from './grants.js';
 import { emailAlarms, monitor } from './monitoring.js';
 import { MIN_CONCURRENCY, settingsOf, warnOfUnknownProps, type HeSpmvProps } from './props.js';
 import { createTopic } from './topics.js';
@@ -40,11 +39,13 @@ export class HeSpmv extends Construct {
    * results/JOB/status/failed-ATTEMPT.json.
    */
   readonly jobTopic: ITopic;
+  /** Allows subscribing to `jobTopic`. */
+  readonly subscribePolicy: IManagedPolicy;
 
   /** They notify nobody until you set alarmEmail or add an action. */
   readonly alarms: readonly Alarm[];
 
-  private readonly functionRoles: readonly IRole[];
+  private readonly grants: Grants;
 
   constructor(scope: Construct, id: string, props: HeSpmvProps = {}) {
     super(scope, id);
@@ -79,7 +80,8 @@ export class HeSpmv extends Construct {
     this.store = this.bucket.s3UrlForObject();
     const workers = [dispatch, multiply, aggregate, deadLetters];
     for (const worker of workers) worker.useBucket(this.bucket);
-    this.functionRoles = workers.map((worker) => worker.function.role!);
+    const functionRoles = workers.map((worker) => worker.function.role!);
+    this.grants = new Grants(this, this.bucket, functionRoles);
 
     const policy = (policyId: string, access: Access, description: string): IManagedPolicy =>
       new ManagedPolicy(this, policyId, {
@@ -93,6 +95,10 @@ export class HeSpmv extends Construct {
     this.removeJobsPolicy = policy('RemoveJobs', jobs, 'remove jobs');
     this.removeMatricesPolicy = policy('RemoveMatrices', matrices, 'remove matrices');
     this.removeKeySetsPolicy = policy('RemoveKeySets', keySets, 'remove key sets');
+    this.subscribePolicy = new ManagedPolicy(this, 'Subscribe', {
+      description: "he-spmv: subscribe to jobs' ends",
+      statements: subscribing(jobTopic),
+    });
 
     this.alarms = monitor(this, [dispatch, multiply, aggregate], deadLetters);
     if (alarmEmail) emailAlarms(this, this.alarms, alarmEmail);
@@ -129,8 +135,12 @@ export class HeSpmv extends Construct {
     return this.grant(grantee, REMOVAL_ACCESS.keySets);
   }
 
+  /** Allows subscribing to `jobTopic`, which tells of every job in the bucket. */
+  grantSubscribe(grantee: IGrantable): Grant {
+    return this.grants.add(grantee.grantPrincipal, subscribing(this.jobTopic), this.jobTopic);
+  }
+
   private grant(grantee: IGrantable, access: Access): Grant {
-    const { node, bucket, functionRoles } = this;
-    return grantAccess(grantee.grantPrincipal, access, { path: node.path, bucket, functionRoles });
+    return this.grants.add(grantee.grantPrincipal, statementsFor(access, this.bucket), this.bucket);
   }
 }

@@ -91,7 +91,7 @@ export function emailAlarms(scope: Construct, alarms: readonly Alarm[], address:
   for (const alarm of alarms) alarm.addAlarmAction(new SnsAction(topic));
 }
 
-/** One alarm for each worker. Metric math would cost the same, and MiniStack cannot deploy it. */
+/** One alarm for each worker. Metric math would cost the same. */
 function alarmOn(
   workers: readonly Worker[],
   id: string,

@@ -40,6 +40,7 @@ export function createStack(app: App): Stack {
     ['RemoveJobsPolicy', service.removeJobsPolicy, 'whoever may remove jobs'],
     ['RemoveMatricesPolicy', service.removeMatricesPolicy, 'whoever may remove matrices'],
     ['RemoveKeySetsPolicy', service.removeKeySetsPolicy, 'whoever may remove key sets'],
+    ['SubscribePolicy', service.subscribePolicy, 'whoever may subscribe to JobTopic'],
   ] as const) {
     output(id, policy.managedPolicyArn, `Attach this to ${holder}`);
   }

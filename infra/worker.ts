@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { Duration, RemovalPolicy } from 'aws-cdk-lib';
 import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
-import { Code, Function, Runtime, type Architecture } from 'aws-cdk-lib/aws-lambda';
+import { Code, Function, RecursiveLoop, Runtime, type Architecture } from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, type RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
@@ -74,6 +74,9 @@ export class Worker extends Construct {
       timeout: Duration.seconds(timeoutSeconds),
       environment: { [FUNCTION_ENV.ownQueue]: this.queue.queueUrl },
       logGroup,
+      // A pipeline that submits each vector when the last job ends looks like a loop to Lambda,
+      // which would stop it after about 16 rounds. No function can write a request and so loop alone.
+      recursiveLoop: RecursiveLoop.ALLOW,
       // The default role could write to every log group in the account.
       role: new Role(this, 'Role', { assumedBy: new ServicePrincipal('lambda.amazonaws.com') }),
     });

@@ -74,6 +74,10 @@ describe('the default stack', () => {
     expect(FunctionResponseTypes).toEqual(['ReportBatchItemFailures']);
   });
 
+  it.each(WORKERS)('%s goes on in a pipeline that Lambda takes for a loop', (id) => {
+    expect(resources.properties('Lambda::Function', id).RecursiveLoop).toBe('Allow');
+  });
+
   it.each(STEPS)('%s has a dead-letter queue that holds messages longer than its own', (id) => {
     const queue = resources.properties('SQS::Queue', id);
     expect(queue.RedrivePolicy).toEqual({

@@ -4,6 +4,7 @@ import { Function } from 'aws-cdk-lib/aws-lambda';
 import { describe, expect, it } from 'vitest';
 import { HeSpmv } from '../../infra/index.js';
 import { permissionsOf, type Statement } from './support/policy.js';
+import { reachOf } from '../../infra/principals.js';
 import { newApp, Resources, type Json } from './support/template.js';
 
 const [OURS, THEIRS] = ['111111111111', '222222222222'];
@@ -18,6 +19,7 @@ const roleByArn =
   (account: string, options?: iam.FromRoleArnOptions): Naming =>
   (stack) =>
     iam.Role.fromRoleArn(stack, 'Person', arn(account), options);
+const anyoneWith = (conditions) => () => new iam.AnyPrincipal().withConditions(conditions);
 const parameter = (stack: Stack): string => new CfnParameter(stack, 'Given').valueAsString;
 
 const flatten = (statements: Statement[]): string[] =>
@@ -168,6 +170,11 @@ describe.each([
       /own account/,
     ],
     ['anyone', () => new iam.AnyPrincipal(), /everyone.*; grant to a role/],
+    [
+      'anyone with MFA',
+      anyoneWith(MFA),
+      /counts as public; grant to a role.* or add a StringEquals/,
+    ],
     ['a star', () => new iam.StarPrincipal(), /everyone/],
     ['a pattern', () => new iam.ArnPrincipal(arn(THEIRS, 'role/*')), /wildcard.*; grant to each/],
     [
@@ -225,4 +232,77 @@ it("a named role in another account's stack is in the bucket policy", () => {
     });
   }, ENV);
   expectOnBucket(found, expect.stringMatching(/:222222222222:role\/person$/));
+});
+
+describe("S3's meaning of public", () => {
+  const stack = new Stack(newApp(), 'Own');
+  const pattern = { ArnLike: { 'aws:PrincipalArn': arn(THEIRS, 'role/team-*') } };
+
+  it.each([
+    pattern,
+    { StringLike: { 'aws:PrincipalOrgID': 'o-??????????' } },
+    { StringLike: { 'aws:SourceVpc': ['vpc-1234', 'vpc-*'] } },
+    { StringEquals: { 'aws:PrincipalAccount': '${aws:ResourceAccount}' } },
+    { StringEquals: { 'aws:PrincipalTag/team': 'data' } },
+    { StringNotEquals: { 'aws:PrincipalAccount': THEIRS } },
+    { StringEqualsIfExists: { 'aws:PrincipalOrgID': 'o-1234567890' } },
+    { 'ForAllValues:StringEquals': { 'aws:PrincipalOrgPaths': 'o-1/r-1/' } },
+    { IpAddress: { 'aws:SourceIp': '0.0.0.0/1' } },
+    { IpAddress: { 'aws:SourceIp': '2001::/16' } },
+  ])('takes in %j', (conditions) => {
+    expect(reachOf(anyoneWith(conditions)(), stack)).toBe('loose conditions');
+  });
+
+  it.each([
+    { ...pattern, StringEquals: { 'aws:PrincipalAccount': THEIRS } },
+    { ArnLike: { 'aws:PrincipalArn': [arn(THEIRS), arn(stack.account)] } },
+    { StringEquals: { 'aws:sourcevpce': parameter(stack) }, ...MFA },
+    { IpAddress: { 'aws:SourceIp': ['192.0.2.0/24', '192.0.2.1', '2001:db8::/32'] } },
+    { StringLike: { 's3:DataAccessPointArn': `arn:aws:s3:us-east-1:${OURS}:accesspoint/*` } },
+  ])('leaves out %j', (conditions) => {
+    expect(reachOf(anyoneWith(conditions)(), stack)).toBe('anyone who meets conditions');
+  });
+});
+
+const IMPORTED: [string, string, Naming][] = [
+  ['role', 'Roles', (stack) => iam.Role.fromRoleName(stack, 'Person', 'person')],
+  ['user', 'Users', (stack) => iam.User.fromUserName(stack, 'Person', 'person')],
+  ['group', 'Groups', (stack) => iam.Group.fromGroupName(stack, 'Person', 'person')],
+];
+
+describe.each(IMPORTED)('an imported %s', (_, attachment, naming) => {
+  it('gets a policy that CloudFormation names, so no other stack can overwrite it', () => {
+    const { resources } = granted(naming, ENV);
+    const { PolicyDocument, ...rest } = resources.properties('IAM::ManagedPolicy', 'Person');
+    // A new description or path would replace the policy.
+    expect(rest).toEqual({ [attachment]: ['person'], Description: 'he-spmv: grants', Path: '/' });
+    expect(PolicyDocument.Statement.at(-1).Effect).toBe('Deny');
+    expect(() => resources.id('IAM::Policy', 'Person')).toThrow(/^0 of/);
+  });
+
+  // An inline policy that is left empty goes at the end of an update, after all else is made.
+  it('has that policy before an upgrade rewrites the inline one that held the denial', () => {
+    const stack = new Stack(newApp(), 'Own', { env: ENV });
+    const grantee = naming(stack);
+    new HeSpmv(stack, 'Service').grantKeyHolder(grantee);
+    iam.Grant.addToPrincipal({ grantee, actions: ['sts:TagSession'], resourceArns: ['*'] });
+    const resources = new Resources(stack);
+    expect(resources.resource('IAM::Policy', 'Person').DependsOn).toEqual([
+      resources.id('IAM::ManagedPolicy', 'Person'),
+    ]);
+  });
+});
+
+it('lets a role of this account subscribe by its own policy, and any other by the topic', () => {
+  const stack = new Stack(newApp(), 'Own', { env: ENV });
+  const service = new HeSpmv(stack, 'Service');
+  for (const grantee of [newRole(stack), new iam.ArnPrincipal(arn(THEIRS))]) {
+    expect(service.grantSubscribe(grantee).success).toBe(true);
+  }
+  const resources = new Resources(stack);
+  const allow = { Effect: 'Allow', Action: 'sns:Subscribe', Resource: resources.id('SNS::Topic') };
+  expect(resources.properties('IAM::Policy', 'Person').PolicyDocument.Statement).toEqual([allow]);
+  expect(resources.properties('SNS::TopicPolicy').PolicyDocument.Statement.slice(2)).toEqual([
+    { ...allow, Principal: { AWS: arn(THEIRS) }, Sid: '2' },
+  ]);
 });

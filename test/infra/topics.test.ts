@@ -36,8 +36,21 @@ describe('the default stack', () => {
     for (const type of ['AWS::IAM::Policy', 'AWS::IAM::ManagedPolicy']) {
       const policies = JSON.stringify(resources.template.findResources(type));
       expect(policies).toContain('s3:');
-      expect(policies).not.toContain('sns:');
+      expect(policies).not.toMatch(/sns:(?!Subscribe")/);
     }
+  });
+
+  it('has a policy that lets its holder subscribe to the job topic, and nothing else', () => {
+    const { Statement } = resources.properties(
+      'IAM::ManagedPolicy',
+      'ServiceSubscribe',
+    ).PolicyDocument;
+    expect(Statement).toEqual([
+      { Effect: 'Allow', Action: 'sns:Subscribe', Resource: resources.id('SNS::Topic') },
+    ]);
+    resources.template.hasOutput('SubscribePolicy', {
+      Value: { Ref: resources.id('IAM::ManagedPolicy', 'ServiceSubscribe') },
+    });
   });
 
   it('mails nobody', () => {
