@@ -3,8 +3,16 @@ import type { Decisions } from '../shared/protocol/ledger.js';
 import { names } from '../shared/protocol/names.js';
 import type { Environment } from './environment.js';
 import { requireFit, type Job } from './job.js';
-import { matrixSeal, readDigests, vectorObjects } from './seals.js';
+import { collectDigests, matrixSeal, vectorObjects } from './seals.js';
 import { takeTicket } from './tickets.js';
+import type { Checkpoint } from './time-slice.js';
+
+interface Delivery {
+  readonly attempt: number;
+  readonly decisions: Decisions;
+  readonly hasPartials: boolean;
+  readonly checkpoint: Checkpoint;
+}
 
 /**
  * Fixes a job's revision and vector for good, and has it pay its part of a quota. Deliveries may race
@@ -12,8 +20,7 @@ import { takeTicket } from './tickets.js';
  */
 export async function admit(
   job: Job,
-  decisions: Decisions,
-  hasPartials: boolean,
+  { attempt, decisions, hasPartials, checkpoint }: Delivery,
   environment: Environment,
 ): Promise<void> {
   const { store } = environment;
@@ -25,12 +32,18 @@ export async function admit(
     !!latest.upload && (await store.list(names.resultBlocks(job.jobId))).length > 0;
   const begun = !job.quota && (hasPartials || (await hasBlocks()));
   const upload = begun ? undefined : latest.upload;
+  const revision = begun ? 0 : (decisions.revisions.at(-1)?.number ?? 0);
 
   // A job that cannot run fails before it has paid.
   for (const chunk of job.chunks) requireFit(job, chunk);
-  await matrixSeal(job, upload, environment, true);
-  const digests = await readDigests(store, vectorObjects(job), begun);
+  await matrixSeal(job, upload, environment, checkpoint);
+  const digests = await collectDigests(store, job, vectorObjects(job), {
+    // By attempt, since the objects that an earlier one read may have expired.
+    pieceName: (piece) => names.vectorDigests(job.jobId, attempt, piece),
+    checkpoint,
+    mayBeMissing: begun,
+  });
   const quota = latest.quota ?? job.quota;
-  if (quota) await takeTicket(job, quota, environment);
-  await writeAdmission(store, job, { upload, digests });
+  if (quota) await takeTicket(job, quota, environment, checkpoint);
+  await writeAdmission(store, job, { upload, revision, digests });
 }

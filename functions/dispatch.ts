@@ -7,6 +7,7 @@ import { admit } from './admit.js';
 import type { Environment } from './environment.js';
 import { fanIn } from './fan-in.js';
 import { jobOf } from './job.js';
+import { SliceEnded, startSlice } from './time-slice.js';
 
 /** Admits the job, and sends a message for each chunk that has no partial. A retry is the same call. */
 export async function dispatch(
@@ -14,6 +15,7 @@ export async function dispatch(
   environment: Environment,
 ): Promise<void> {
   const { store, queue } = environment;
+  const checkpoint = startSlice();
   // Neither from the cache, since the job or its matrix may have been removed.
   const request = await readRequest(store, jobId);
   const decisions = await readDecisions(store, request.matrixId);
@@ -22,7 +24,14 @@ export async function dispatch(
   const job = await jobOf(jobId, request, environment);
   const present = new Set((await store.list(names.partials(jobId))).map(({ name }) => name));
   const missing = job.chunks.filter(({ index }) => !present.has(names.partial(jobId, index)));
-  await admit(job, decisions, missing.length < job.chunks.length, environment);
+  const hasPartials = missing.length < job.chunks.length;
+  try {
+    await admit(job, { attempt, decisions, hasPartials, checkpoint }, environment);
+  } catch (error) {
+    if (!(error instanceof SliceEnded)) throw error;
+    // A new message, since this one has only five deliveries.
+    return queue.send([{ step: 'dispatch', jobId, attempt }]);
+  }
   if (missing.length === 0) return queue.send([{ step: 'aggregate', jobId, attempt }]);
 
   // No multiply of this attempt will report a group that is complete already.

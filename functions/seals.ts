@@ -12,6 +12,7 @@ import { findParts, readParts, writeParts } from '../shared/protocol/objects.js'
 import type { Store } from '../shared/protocol/store.js';
 import type { Environment } from './environment.js';
 import { bind, type Job } from './job.js';
+import type { Checkpoint } from './time-slice.js';
 
 /** Digests by the objects' names. */
 export type Seal = ReadonlyMap<string, Uint8Array>;
@@ -21,6 +22,9 @@ export const sealBytes = (seal: Seal): number => 250 * seal.size;
 
 /** These reads are tiny, and a large matrix has tens of thousands. */
 const READS = 48;
+
+/** Objects whose digests are saved together. Reading them takes 86 rounds of requests. */
+const PIECE = 4096;
 
 export function vectorObjects({ jobId, chunks, keySet }: Job): string[] {
   const stacks = chunks.map(({ index }) => names.vectorStack(jobId, index));
@@ -36,11 +40,42 @@ function matrixObjects({ blocks, chunks, keySet }: Job, folder: string): string[
   return [...stacks, ...scaled.map(({ index }) => names.matrixScales(folder, index))];
 }
 
-/** An object that may be missing gets zeros, which no later object matches. */
-export async function readDigests(
+interface DigestOptions {
+  /** Names the object that saves the digests of one piece. */
+  readonly pieceName: (piece: number) => string;
+  readonly checkpoint: Checkpoint;
+  /** An object that is missing then gets zeros, which no later object matches. */
+  readonly mayBeMissing?: boolean;
+}
+
+/** More objects than one piece holds are read piece by piece, so that a later delivery can go on. */
+export async function collectDigests(
+  store: Store,
+  job: Job,
+  objects: readonly string[],
+  { pieceName, checkpoint, mayBeMissing = false }: DigestOptions,
+): Promise<Uint8Array> {
+  if (objects.length <= PIECE) return readDigests(store, objects, mayBeMissing);
+  const pieces = range(Math.ceil(objects.length / PIECE));
+  const bindings = pieces.map((piece) => bind(job, pieceName(piece)));
+  const saved = await mapBounded(bindings, READS, (binding) => findParts(store, binding, 1));
+  const digests: Uint8Array[] = [];
+  for (const piece of pieces) {
+    const members = objects.slice(piece * PIECE, (piece + 1) * PIECE);
+    const [found] = saved[piece] ?? [await readDigests(store, members, mayBeMissing)];
+    requireCount(found, members.length, bindings[piece].name);
+    digests.push(found);
+    if (saved[piece]) continue;
+    await writeParts(store, bindings[piece], [found]);
+    checkpoint();
+  }
+  return Buffer.concat(digests);
+}
+
+async function readDigests(
   store: Store,
   objects: readonly string[],
-  mayBeMissing: boolean = false,
+  mayBeMissing: boolean,
 ): Promise<Uint8Array> {
   const digests = new Uint8Array(DIGEST_BYTES * objects.length);
   await mapBounded(objects, READS, async (name, index) => {
@@ -53,27 +88,34 @@ export async function readDigests(
   return digests;
 }
 
+function requireCount(digests: Uint8Array, count: number, place: string): void {
+  if (digests.length === DIGEST_BYTES * count) return;
+  throw damaged(place, "its digests do not fit its matrix's manifest");
+}
+
 export function sealOf(objects: readonly string[], digests: Uint8Array, place: string): Seal {
-  if (digests.length !== DIGEST_BYTES * objects.length) {
-    throw damaged(place, "its digests do not fit its matrix's manifest");
-  }
+  requireCount(digests, objects.length, place);
   const digestAt = (at: number): Uint8Array => digests.subarray(at, at + DIGEST_BYTES);
   return new Map(objects.map((name, index) => [name, digestAt(DIGEST_BYTES * index)]));
 }
 
-/** The first job on an upload seals it for all, together with the manifest. Only dispatch may. */
+/**
+ * The first job on an upload seals it for all, together with the manifest. Only dispatch may, and
+ * it alone passes a `checkpoint`.
+ */
 export async function matrixSeal(
   job: Job,
   upload: string | undefined,
   { store, cache }: Environment,
-  mayWrite: boolean = false,
+  checkpoint?: Checkpoint,
 ): Promise<Seal> {
   const binding = bind(job, names.seal(job.matrixId, upload));
   const load = async (): Promise<Seal> => {
     const objects = matrixObjects(job, folderOf(job.matrixId, upload));
-    let parts = mayWrite ? await findParts(store, binding, 2) : undefined;
-    if (mayWrite && !parts) {
-      const digests = await readDigests(store, objects);
+    let parts = checkpoint ? await findParts(store, binding, 2) : undefined;
+    if (checkpoint && !parts) {
+      const pieceName = (piece: number): string => names.sealPiece(job.matrixId, upload, piece);
+      const digests = await collectDigests(store, job, objects, { pieceName, checkpoint });
       await writeParts(store, binding, [Buffer.from(job.manifestDigest, 'hex'), digests]);
     }
     parts ??= await readParts(store, binding, 2);

@@ -27,6 +27,8 @@ const admitting = [
   seals,
   names.claim('*', '*', '*'),
   names.ticket('*', '*'),
+  names.spentTickets('*', '*', '*'),
+  names.vectorDigests('*', '*', '*'),
 ];
 
 export const FUNCTION_ACCESS = {

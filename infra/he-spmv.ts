@@ -70,6 +70,7 @@ export class HeSpmv extends Construct {
     const dispatch = step('Dispatch', 'dispatch', 1 / 4);
     const multiply = step('Multiply', 'multiply', 1);
     const aggregate = step('Aggregate', 'aggregate', 1 / 4);
+    dispatch.sendTo(dispatch, FUNCTION_ENV.dispatchQueue);
     dispatch.sendTo(multiply, FUNCTION_ENV.multiplyQueue);
     dispatch.sendTo(aggregate, FUNCTION_ENV.aggregateQueue);
     multiply.sendTo(aggregate, FUNCTION_ENV.aggregateQueue);

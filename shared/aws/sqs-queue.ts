@@ -4,11 +4,11 @@ import {
   SQSClient,
 } from '@aws-sdk/client-sqs';
 import pLimit from 'p-limit';
-import type { Queue, TaskOf } from '../protocol/queue.js';
+import type { Queue, Task } from '../protocol/queue.js';
 import { explain } from './explain.js';
 import { CLIENT_SETTINGS, IncompleteReply, withRetries } from './retry.js';
 
-type Step = 'multiply' | 'aggregate';
+type Step = Task['step'];
 
 /** The most that SendMessageBatch takes. */
 const BATCH_SIZE = 10;
@@ -24,9 +24,9 @@ export class SqsQueue implements Queue {
 
   constructor(private readonly urlOf: (step: Step) => string) {}
 
-  async send(tasks: readonly TaskOf<Step>[]): Promise<void> {
-    const batches: TaskOf<Step>[][] = [];
-    for (const step of ['multiply', 'aggregate']) {
+  async send(tasks: readonly Task[]): Promise<void> {
+    const batches: Task[][] = [];
+    for (const step of ['dispatch', 'multiply', 'aggregate']) {
       const ofStep = tasks.filter((task) => task.step === step);
       for (let start = 0; start < ofStep.length; start += BATCH_SIZE) {
         batches.push(ofStep.slice(start, start + BATCH_SIZE));
@@ -56,7 +56,7 @@ export class SqsQueue implements Queue {
   }
 
   /** A 200 may report single entries as failed. Only those not yet accepted are sent again. */
-  private async sendBatch(batch: readonly TaskOf<Step>[]): Promise<void> {
+  private async sendBatch(batch: readonly Task[]): Promise<void> {
     const url = this.urlOf(batch[0].step);
     let pending = batch.map((task, index) => ({
       Id: `${index}`,

@@ -54,6 +54,9 @@ export const names = {
     `${PREFIX.partials}${jobId}/groups/${attempt}/`,
   groupMarker: (jobId: string, attempt: Part, group: Part): string =>
     `${names.groupMarkers(jobId, attempt)}${group}`,
+  /** Dispatch's progress through a large vector. */
+  vectorDigests: (jobId: string, attempt: Part, piece: Part): string =>
+    `${PREFIX.partials}${jobId}/digests/${attempt}-${piece}`,
   /** Why a task's delivery failed, kept for the dead-letter function. */
   errorNote: (jobId: string, attempt: Part, task: string): string =>
     `${PREFIX.partials}${jobId}/errors/${attempt}-${task}.json`,
@@ -72,10 +75,16 @@ export const names = {
   tombstone: (matrixId: string): string => `${names.decisions(matrixId)}removed.json`,
   tickets: (matrixId: string): string => `${PREFIX.ledger}${matrixId}/tickets/`,
   ticket: (matrixId: string, ticket: Part): string => `${names.tickets(matrixId)}${ticket}.json`,
+  /** Marks that the tickets from `first` up to, but not including, `end` are all taken. */
+  spentTickets: (matrixId: string, first: Part, end: Part): string =>
+    `${PREFIX.ledger}${matrixId}/spent/${first}-${end}.json`,
   claim: (matrixId: string, jobId: string, turn: Part): string =>
     `${PREFIX.ledger}${matrixId}/claims/${jobId}-${turn}.json`,
   seals: (matrixId: string): string => `${PREFIX.ledger}${matrixId}/seals/`,
   seal: (matrixId: string, upload: string = 'first'): string => `${names.seals(matrixId)}${upload}`,
+  /** Dispatch's progress through a large upload. */
+  sealPiece: (matrixId: string, upload: string | undefined, piece: Part): string =>
+    `${names.seal(matrixId, upload)}-${piece}`,
   admissions: (matrixId: string): string => `${PREFIX.ledger}${matrixId}/jobs/`,
   admission: (matrixId: string, jobId: string): string => `${names.admissions(matrixId)}${jobId}`,
 } as const;
@@ -107,6 +116,7 @@ export function parseRequestName(name: string): { jobId: string; attempt: number
 export const FUNCTION_ENV = {
   bucket: 'HE_SPMV_BUCKET',
   ownQueue: 'HE_SPMV_OWN_QUEUE_URL',
+  dispatchQueue: 'HE_SPMV_DISPATCH_QUEUE_URL',
   multiplyQueue: 'HE_SPMV_MULTIPLY_QUEUE_URL',
   aggregateQueue: 'HE_SPMV_AGGREGATE_QUEUE_URL',
 } as const;

@@ -17,14 +17,14 @@ const taskSchema = z.discriminatedUnion('step', [
   z.object({ step: z.literal('aggregate'), ...job }),
 ]);
 
-/** One function call. As JSON it is the body of a message; a bucket event stands for 'dispatch'. */
+/** One function call. As JSON it is the body of a message; a bucket event also stands for 'dispatch'. */
 export type Task = z.infer<typeof taskSchema>;
 export type TaskOf<Step extends Task['step']> = Extract<Task, { step: Step }>;
 
 /** Delivers each task at least once, in any order. */
 export interface Queue {
   /** Resolves only when every task is accepted. */
-  send(tasks: readonly TaskOf<'multiply' | 'aggregate'>[]): Promise<void>;
+  send(tasks: readonly Task[]): Promise<void>;
 }
 
 /** Undefined for anything that is not a task. */

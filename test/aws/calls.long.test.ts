@@ -6,7 +6,7 @@ import { listJobs, remove } from '../../client/index.js';
 import { S3Store } from '../../shared/aws/s3-store.js';
 import { encodeDocument } from '../../shared/protocol/document.js';
 import { GROUP_SIZE, names, PREFIX } from '../../shared/protocol/names.js';
-import { covers, decide, permissionsOf } from '../infra/support/policy.js';
+import { covers, decide, permissionsOf, type Permission } from '../infra/support/policy.js';
 import { coo, seeded, withRowLengths } from '../support/plain.js';
 import { Cloud, FUNCTIONS, PEOPLE, REMOVERS } from './support/cloud.js';
 import type { Fault, MadeCall } from './support/gateway.js';
@@ -14,6 +14,13 @@ import { as, Parties } from './support/parties.js';
 
 /** Lambda makes these itself, with the function's role. */
 const MADE_BY_LAMBDA = /^logs:|^sqs:(ReceiveMessage|DeleteMessage|GetQueueAttributes)$/;
+
+/** Dispatch needs these only near the limits, where test/infra/dispatch-limits.long.test.ts takes it. */
+function isForTheLimits([action, resource]: Permission): boolean {
+  const { EventSourceArn } = cloud.properties('Lambda::EventSourceMapping', 'Dispatch');
+  if (action === 'sqs:SendMessage') return resource === EventSourceArn;
+  return /\/(spent|digests)\//.test(resource);
+}
 
 const random = seeded(5);
 let cloud: Cloud;
@@ -157,6 +164,7 @@ describe.each([...Object.keys(FUNCTIONS), ...PEOPLE, ...REMOVERS])('%s', (role) 
       .flatMap(permissionsOf)
       // Listing is for all: without it, S3 reports a missing object as denied.
       .filter(([action]) => !MADE_BY_LAMBDA.test(action) && action !== 's3:ListBucket')
+      .filter((permission) => role !== 'Dispatch' || !isForTheLimits(permission))
       .filter((permission) => !callsOf(role).some((call) => covers(permission, call)));
     expect(unused).toEqual([]);
   });

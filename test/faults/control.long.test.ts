@@ -81,7 +81,7 @@ describe('the simulation catches', () => {
 
 it.each([
   ['without a quota', undefined, 3],
-  ['that use up a quota', 1, 12],
+  ['that use up a quota', 1, 16],
   ['twice as many as the quota', 1 / 2, 12],
 ])('jobs at once, %s, ask the ledger little', { timeout }, async (_, share, most) => {
   const [random, jobs] = [randomFor(1), LONG ? 10_000 : 200];

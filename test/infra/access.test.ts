@@ -26,16 +26,23 @@ const matrixUploads = [
   ]),
 ];
 const vectorUploads = [names.vectorStack(id, 0), names.vectorScale(id)];
-const partials = [names.partial(id, 0), names.groupMarker(id, 0, 0), names.errorNote(id, 0, 'x')];
+const partials = [
+  names.partial(id, 0),
+  names.groupMarker(id, 0, 0),
+  names.errorNote(id, 0, 'x'),
+  names.vectorDigests(id, 0, 0),
+];
 const results = [names.resultBlock(id, 0), names.done(id), names.failure(id, 0)];
 const keys = [names.keySet(id), names.key(id, 'public')];
 const requests = [names.request(id), names.retry(id, 1)];
 const admitting = [
   names.ticket(id, 0),
+  names.spentTickets(id, 0, 64),
   names.claim(id, id, 0),
   names.admission(id, id),
   names.seal(id),
   names.seal(id, id),
+  names.sealPiece(id, undefined, 0),
 ];
 const ledger = [names.revision(id, 1), names.tombstone(id), ...admitting];
 const ofJobs = [...requests, ...vectorUploads, ...partials, ...results];
