@@ -2,7 +2,8 @@
 export { HeSpmvError, type ErrorCode } from '../shared/errors.js';
 export type { Layout, Numbers, Party } from '../shared/he/parameters.js';
 export type { Csr, Values } from '../shared/sparse/csr.js';
-export type { MatrixInput, VectorInput } from './inputs/arrays.js';
+export type { MatrixInput, MatrixLike, VectorInput } from './inputs/arrays.js';
+export type { BatchInput } from './inputs/batch.js';
 export type { Progress } from './inputs/options.js';
 
 // Files

@@ -5,7 +5,7 @@ import { flag, number } from './flags.js';
 
 export const MATRIX = 'Matrix Market, .npz, .npy, or a text table of entries or of rows';
 export const VECTORS =
-  'text, CSV, JSON, .npy or .mtx, with one vector or a batch; - is standard input';
+  'text, CSV, JSON, .npy, .npz or .mtx, with one vector or a batch; - is standard input';
 
 function shape(text: string): [number, number] {
   const [, rows, columns] = /^(\d+)[x×,](\d+)$/i.exec(text) ?? [];
@@ -74,7 +74,18 @@ export const fileFlags = {
         '--match <by>',
         "place values by their names or indices, or in the file's order",
       ).choices(['names', 'position']),
+      flag('--missing <rule>', 'what becomes of the columns that a vector does not list').choices([
+        'refuse',
+        'zero',
+      ]),
       matrixNames(),
+    ).concat(
+      group(
+        'Polygenic scores:',
+        columns('score-columns', "a scoring file's columns of ids, effect alleles and weights"),
+        flag('--trust-alleles', 'accept variants whose alleles the files do not name in full'),
+        flag('--skip-mismatches', 'leave out variants whose alleles fit neither way'),
+      ),
     ),
   table: (): Option[] =>
     group(
@@ -83,6 +94,10 @@ export const fileFlags = {
       either('header', 'the first line is a header', 'the first line is data'),
       decimal('decimal', 'the decimal mark'),
       either('totals', 'leave out rows and columns named like "Total"', 'they hold values'),
+      flag(
+        '--missing-genotypes <rule>',
+        "whether NA in a PLINK file is the variant's mean",
+      ).choices(['mean', 'refuse']),
     ),
   /** For a command that reads both a matrix and vectors. */
   eachTable: (): Option[] =>

@@ -95,6 +95,7 @@ export const flags = {
       .default(DEFAULT_MAX_GROWTH),
   bias: (): Option => flag('--bias <file>', 'compute A·x + b, with b from this file'),
   published: (): Option[] => [
+    flag('--intercept', "make room for a vector's intercept, which flipped alleles need too"),
     flag('--hide-pattern', 'keep the positions of the entries secret too'),
     flag('--vectors-per-job <n>', 'let up to this many vectors share a job').argParser(number),
   ],

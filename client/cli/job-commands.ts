@@ -96,7 +96,7 @@ async function runSubmit(
   await checkPaths(paths, []);
   using matrix = await PublishedMatrix.open(flags);
   const { pattern } = matrix;
-  const { vectors, vectorNames, names } = await loadVectors(paths, columnCountOf(pattern.plan), {
+  const { vectors, ...loaded } = await loadVectors(paths, columnCountOf(pattern.plan), {
     ...flags,
     matrixId: pattern.matrixId,
   });
@@ -109,7 +109,7 @@ async function runSubmit(
     if (++sent === vectors.length && !runsHere) terminal.unfinished = undefined;
   };
   terminal.unfinished = unfinished;
-  const options = { ...withoutFileFlags(flags), vectorNames, names, onProgress, onSubmitted };
+  const options = { ...withoutFileFlags(flags), ...loaded, onProgress, onSubmitted };
   const ids = await submitTo(matrix, vectors, { ...options, onWarning: say }).catch(
     (error: unknown) => {
       if (sent > 0 && sent < vectors.length) say(unfinished());

@@ -6,9 +6,10 @@ import { readMatrixFile, readVectorFile, type NamedMatrix, type Reading } from '
 import { areMereNumbers } from '../files/tables/matching.js';
 import { listed } from '../files/tables/table.js';
 import { raiseDoubt } from '../inputs/doubts.js';
-import { badInput } from '../inputs/faults.js';
+import { badInput, counted } from '../inputs/faults.js';
 import { READ_OPTION_NAMES, type DecimalMark, type Settings } from '../inputs/read-options.js';
 import type { ReadMatrixOptions, ReadOptions, ReadVectorsOptions } from '../inputs/read-options.js';
+import { toDense, type Vector } from '../inputs/vector.js';
 import { checkSavable, checkUpdatedNames, loadNames, saveNames } from './names-file.js';
 import { terminal } from './terminal.js';
 
@@ -34,11 +35,12 @@ export interface VectorFlags extends ReadVectorsOptions {
   readonly vectorDecimal?: DecimalMark;
   /** How the command read its matrix, if it has one. */
   readonly reading?: Reading;
+  readonly rowVariants?: readonly string[];
   readonly transpose?: boolean;
 }
 
 const FILE_FLAGS = [
-  ...READ_OPTION_NAMES.filter((name) => name !== 'strict'),
+  ...READ_OPTION_NAMES.filter((name) => !['strict', 'intercept'].includes(name)),
   ...['transpose', 'saveNames', 'matrixNames', 'names', 'resultsIn'],
   ...['matrixHeader', 'matrixDecimal', 'vectorHeader', 'vectorDecimal'],
 ];
@@ -87,8 +89,14 @@ export async function loadMatrix(path: string, flags: MatrixFlags): Promise<Name
     transposed: transpose,
   });
   if (transpose) {
-    const { matrix, rowNames, columnNames, reading } = read;
-    read = { matrix: transposed(matrix), rowNames: columnNames, columnNames: rowNames, reading };
+    read = {
+      ...read,
+      matrix: transposed(read.matrix),
+      rowNames: read.columnNames,
+      columnNames: read.rowNames,
+      rowVariants: read.columnVariants,
+      columnVariants: read.rowVariants,
+    };
   }
   if (flags.update) await checkUpdatedNames(nameOf(path), read, flags, terminal.say);
   else if (flags.saveNames !== undefined) {
@@ -105,7 +113,8 @@ export async function loadMatrix(path: string, flags: MatrixFlags): Promise<Name
 }
 
 export interface LoadedVectors {
-  readonly vectors: Values[];
+  readonly vectors: Vector[];
+  readonly intercepts: (number | bigint)[];
   /** Where each vector came from, for messages. */
   readonly vectorNames: string[];
   /** What the user calls each vector: its header cell or row label, or else its file. */
@@ -131,18 +140,29 @@ export async function loadVectors(
     ...alone(flags, { header, decimal }, shared),
     length,
     columnNames: saved?.columnNames ?? flags.columnNames,
+    columnVariants: saved?.columnNames ? saved.columnVariants : flags.columnVariants,
+    variantsInRows: (saved ?? flags).rowVariants !== undefined,
+    intercept: true,
     own: reading && 'vector',
     transposed: flags.transpose,
     namesUnknown: !reading && !saved,
     lengthAdvice: reading && ((found) => matrixAdvice(reading, found - length, flags)),
   };
-  const loaded: LoadedVectors = { vectors: [], vectorNames: [], names: [] };
+  const loaded: LoadedVectors = { vectors: [], intercepts: [], vectorNames: [], names: [] };
   for (const path of paths) {
-    const { vectors, names } = await readVectorFile(path, { ...settings, ...reporting(path) });
+    const read = await readVectorFile(path, { ...settings, ...reporting(path) });
+    const { vectors, names, intercepts, variantCounts } = read;
+    if (variantCounts) {
+      const { matched, flipped, leftOut } = variantCounts;
+      terminal.say(
+        `${nameOf(path)}: ${counted(matched, 'variant')} matched, ${flipped} flipped, ${leftOut} left out`,
+      );
+    }
     const stem = path === '-' ? 'input' : parse(path.replace(/\.gz$/i, '')).name;
     const batch = vectors.length > 1;
     vectors.forEach((x, index) => {
       loaded.vectors.push(x);
+      loaded.intercepts.push(intercepts?.[index] ?? 0);
       loaded.vectorNames.push(nameOf(path) + (batch ? `, vector ${index + 1}` : ''));
       loaded.names.push(names?.[index] || stem + (batch ? `-${index + 1}` : ''));
     });
@@ -198,7 +218,7 @@ export async function loadBias(
       ? new HeSpmvError(error.code, reworded(error.message), { cause: error.cause })
       : error;
   });
-  if (vectors.length === 1) return vectors[0];
+  if (vectors.length === 1) return toDense(vectors[0]);
   throw badInput(
     nameOf(path),
     `a bias is one vector, not ${vectors.length}; delete the others, or name its column "bias"`,

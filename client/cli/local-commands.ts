@@ -32,15 +32,15 @@ export async function runMultiply(
     throw new HeSpmvError('BAD_USAGE', 'a .npy file holds no names; drop --names, or write .csv');
   }
   const start = performance.now();
-  const { matrix, rowNames, columnNames, reading, model } = await loadModel(matrixPath, {
+  const { matrix, model, ...described } = await loadModel(matrixPath, {
     ...flags,
     withVectors: true,
   });
-  const { vectors, vectorNames, names } = await loadVectors(vectorPaths, matrix.columnCount, {
-    ...flags,
-    columnNames,
-    reading,
-  });
+  const { vectors, intercepts, vectorNames, names } = await loadVectors(
+    vectorPaths,
+    matrix.columnCount,
+    { ...flags, ...described },
+  );
   const read = performance.now() - start;
 
   let stats!: Stats;
@@ -48,13 +48,14 @@ export async function runMultiply(
     ...withoutFileFlags(flags),
     onWarning: terminal.say,
     ...model,
+    intercepts,
     vectorNames,
     onProgress: terminal.onProgress,
     onStats: (measured) => (stats = measured),
   });
   await outputVectors(results, output, {
     vectorsIn: flags.resultsIn,
-    ...(flags.names && { names, rowNames }),
+    ...(flags.names && { names, rowNames: described.rowNames }),
   });
   if (statsPath === undefined) return;
   const milliseconds = { read, ...stats.milliseconds };

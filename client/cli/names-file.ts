@@ -15,7 +15,7 @@ import { writeFileAtomic } from '../local/atomic-file.js';
 import { fileError } from '../local/file-error.js';
 import { readPattern } from '../local/pattern-file.js';
 
-export interface MatrixNames extends Pick<NamedMatrix, 'rowNames' | 'columnNames'> {
+export interface MatrixNames extends Omit<NamedMatrix, 'matrix' | 'reading'> {
   readonly matrixId?: string;
 }
 
@@ -41,7 +41,7 @@ export async function checkSavable(
 /** The names of an earlier matrix are kept as its pattern file is, since its results need them. */
 export async function saveNames(
   path: string,
-  { matrixId, rowNames, columnNames }: MatrixNames,
+  { matrixId, rowNames, columnNames, rowVariants, columnVariants }: MatrixNames,
   say: (message: string) => void,
 ): Promise<void> {
   const write = (to: string, names: MatrixNames): Promise<void> =>
@@ -51,7 +51,7 @@ export async function saveNames(
     await write(`${path}.${earlier.matrixId}`, earlier);
     say(`the earlier names are kept as ${path}.${earlier.matrixId}`);
   }
-  await write(path, { matrixId, rowNames, columnNames });
+  await write(path, { matrixId, rowNames, columnNames, rowVariants, columnVariants });
 }
 
 async function earlierNames(path: string): Promise<MatrixNames> {
@@ -104,6 +104,15 @@ export async function checkUpdatedNames(
       `${axis} ${at + 1} is ${quote(now![at])}, but was published as ${quote(first![at] ?? '')}; put the ${axis}s in the order of ${flags.matrixNames}`,
     );
   }
+  // PLINK 1 counts the rarer allele, which may be another one in new samples.
+  const at =
+    found.columnVariants?.findIndex((it, index) => it !== (saved.columnVariants?.[index] ?? it)) ??
+    -1;
+  if (at < 0) return;
+  throw badInput(
+    matrixName,
+    `column ${at + 1} is the variant ${quote(found.columnVariants![at])}, but was published as ${quote(saved.columnVariants![at])}; export the same counted alleles, or publish a new matrix without --update`,
+  );
 }
 
 /** `matrix` is what is known of the one that the names must fit. */
@@ -114,8 +123,12 @@ export async function loadNames(
   const text = await readFile(path, 'utf8').catch((error: unknown) => {
     throw fileError('read', path, error);
   });
-  const { matrixId, rowNames, columnNames } = parsed(text.replace(/^\ufeff/, ''));
-  const lists = [rowNames, columnNames].filter((list) => list !== undefined);
+  const { matrixId, rowNames, columnNames, rowVariants, columnVariants } = parsed(
+    text.replace(/^\ufeff/, ''),
+  );
+  const lists = [rowNames, columnNames, rowVariants, columnVariants].filter(
+    (list) => list !== undefined,
+  );
   const isId = matrixId === undefined || ID_PATTERN.matrix.test(matrixId);
   if (lists.length === 0 || !lists.every(isNames) || !isId) {
     throw badInput(
@@ -132,6 +145,7 @@ export async function loadNames(
   for (const [axis, names, count] of [
     ['row', rowNames, matrix.rowCount],
     ['column', columnNames, matrix.columnCount],
+    ['column', columnVariants, matrix.columnCount],
   ] as const) {
     if (!names || count === undefined || names.length === count) continue;
     throw badInput(
@@ -139,7 +153,7 @@ export async function loadNames(
       `there are ${names.length} ${axis} names, but the matrix has ${count} ${axis}s; use the file that was saved with this matrix`,
     );
   }
-  return { matrixId, rowNames, columnNames };
+  return { matrixId, rowNames, columnNames, rowVariants, columnVariants };
 }
 
 function parsed(text: string): MatrixNames {

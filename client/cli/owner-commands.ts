@@ -99,7 +99,7 @@ async function runPublish(
     return print(await raiseQuota({ ...withoutFileFlags(flags), quota, onWarning: say }));
   }
   await checkPaths(filesOf(path, flags), []);
-  const { matrix, model, rowNames, columnNames } = await loadModel(path, flags);
+  const { matrix, model, ...names } = await loadModel(path, flags);
   // An update names an entry by its place in the matrix as it is used.
   const matrixName =
     update && transpose ? `the transpose of ${model.matrixName}` : model.matrixName;
@@ -107,7 +107,7 @@ async function runPublish(
   const matrixId = await publishAs(matrix, options, transpose);
   print(matrixId);
   if (flags.saveNames === undefined) return;
-  await saveNames(flags.saveNames, { matrixId, rowNames, columnNames }, say);
+  await saveNames(flags.saveNames, { ...names, matrixId }, say);
 }
 
 async function runList({ json, ...options }: StoreOptions & { json?: boolean }): Promise<void> {

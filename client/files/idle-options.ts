@@ -37,6 +37,7 @@ export function checkIdleVectorOptions(name: string, settings: Settings): void {
     indexColumn,
     columns: true,
     skipColumns: true,
+    scoreColumns: true,
   });
 }
 

@@ -12,6 +12,7 @@ import { type OpenFile, ungzipped, withFile } from './bytes/open.js';
 import { chosenMember } from './bytes/members.js';
 import { readTarMatrix } from './bytes/tar.js';
 import { withZip, type Zip } from './bytes/zip.js';
+import { readDescribedMatrix } from './formats/described.js';
 import { readMarketEntries, readMarketHeader } from './formats/matrix-market.js';
 import { readEdgeDicts } from './formats/networkx.js';
 import { readNpyMatrix } from './formats/npy.js';
@@ -87,7 +88,10 @@ async function readText(source: ByteSource, settings: Settings): Promise<NamedMa
   if (text.format === 'json')
     throw badInput(source.name, `JSON is read for vectors only; ${FORMATS}`);
   const { format, lines, sample } = text;
-  if (format === 'table') return readMatrixTable(lines, sample, settings);
+  if (format === 'table') {
+    const described = await readDescribedMatrix(lines, sample, settings);
+    return described ?? readMatrixTable(lines, sample, settings);
+  }
   if (format === 'pajek') return readPajek(lines, settings);
   if (format === 'networkx')
     return readEdgeDicts(lines, declaredIn(sample, lines.number + 1), settings);

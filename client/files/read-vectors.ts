@@ -1,29 +1,39 @@
 import type { Values } from '../../shared/sparse/csr.js';
-import { badInput } from '../inputs/faults.js';
+import { raiseDoubt } from '../inputs/doubts.js';
+import { badInput, checkLimit } from '../inputs/faults.js';
 import { warnOfUnknownOptions } from '../inputs/option-names.js';
 import { checkOptions, type ReadVectorsOptions, type Settings } from '../inputs/read-options.js';
+import { toDense, type Vector } from '../inputs/vector.js';
 import { type OpenFile, withFile } from './bytes/open.js';
 import { withZip } from './bytes/zip.js';
+import { readDescribedVectors } from './formats/described.js';
 import { readJsonVectors } from './formats/json.js';
 import { readMarketVectors } from './formats/market-vectors.js';
 import { readNpyVectors } from './formats/npy.js';
+import { readNpzMatrix } from './formats/npz.js';
+import { sparseBatchOf } from './formats/sparse-batch.js';
 import { checkIdleVectorOptions } from './idle-options.js';
 import { openText } from './read-text.js';
 import { doubtOrder } from './tables/matching.js';
 import type { NamedVectors } from './tables/reading.js';
 import { readVectorTable } from './tables/vector-table.js';
 
-const FORMATS = 'give text, CSV, JSON, .npy or Matrix Market';
+const FORMATS = 'give text, CSV, JSON, .npy, .npz or Matrix Market';
+
+/** The vectors of a sparse file stay sparse. */
+export interface VectorFile extends Omit<NamedVectors, 'vectors'> {
+  readonly vectors: Vector[];
+}
 
 /**
- * Reads one vector or a batch from text, CSV, JSON, .npy or Matrix Market, gzipped or not. The
- * content tells the format. '-' is standard input.
+ * Reads one vector or a batch from text, CSV, JSON, .npy, .npz or Matrix Market, gzipped or not.
+ * The content tells the format. '-' is standard input.
  */
 export async function readVectors(
   path: string,
   options: ReadVectorsOptions = {},
 ): Promise<Values[]> {
-  return (await readNamedVectors(path, options)).vectors;
+  return (await readNamedVectors(path, { ...options, intercept: false })).vectors;
 }
 
 /** As `readVectors`, with the name that the file gives each vector. */
@@ -32,7 +42,9 @@ export async function readNamedVectors(
   options: ReadVectorsOptions = {},
 ): Promise<NamedVectors> {
   warnOfUnknownOptions(options);
-  return readVectorFile(path, { lengthAdvice: adviseShape(options), ...options });
+  const read = await readVectorFile(path, { lengthAdvice: adviseShape(options), ...options });
+  checkLimit(path, 'entries', read.vectors.length * read.vectors[0].length);
+  return { ...read, vectors: read.vectors.map(toDense) };
 }
 
 function adviseShape({ length }: ReadVectorsOptions): Settings['lengthAdvice'] {
@@ -40,26 +52,51 @@ function adviseShape({ length }: ReadVectorsOptions): Settings['lengthAdvice'] {
     found > length! ? ', or pass --shape if triplets leave the last columns empty' : '';
 }
 
-export async function readVectorFile(path: string, given: Settings): Promise<NamedVectors> {
+export async function readVectorFile(path: string, given: Settings): Promise<VectorFile> {
   checkOptions(given);
   const settings = { ...given, length: given.length ?? given.columnNames?.length };
-  return withFile(path, settings, (file) => readOpened(file, settings));
+  return withFile(path, settings, async (file) =>
+    withoutOnes(await readOpened(file, settings), file.source.name, settings),
+  );
 }
 
-async function readOpened(file: OpenFile, settings: Settings): Promise<NamedVectors> {
+/** Samples that were prepared for a regression have a "const" of 1 each, which is no intercept. */
+function withoutOnes(read: VectorFile, name: string, settings: Settings): VectorFile {
+  const { intercepts = [], variantCounts, ...rest } = read;
+  if (variantCounts || intercepts.length < 2 || [...intercepts].some((it) => it !== 1)) return read;
+  if (settings.match !== 'names') {
+    const doubt =
+      'the intercept of every vector is 1, so it is taken for a column of ones and left out';
+    raiseDoubt(
+      settings,
+      `${name}: ${doubt}; pass --match names if that is meant, or else add 1 to y`,
+    );
+  }
+  return rest;
+}
+
+async function readOpened(file: OpenFile, settings: Settings): Promise<VectorFile> {
   const { kind, source } = file;
   const refuse = (fault: string): never => {
     throw badInput(source.name, `${fault}; ${FORMATS}`);
   };
-  if (kind === 'zip' || kind === 'tar') {
-    const fault = 'vectors are not read from an archive or .npz';
-    // Opening a zip tells a workbook apart, which has its own way out.
-    return kind === 'zip' ? withZip(file, () => refuse(fault)) : refuse(fault);
-  }
+  if (kind === 'tar') return refuse('vectors are not read from an archive');
   const text = kind === 'text' ? await openText(source) : undefined;
-  if (text?.format === 'table') return readVectorTable(text.lines, text.sample, settings);
+  if (text?.format === 'table') {
+    const described = await readDescribedVectors(text.lines, text.sample, settings);
+    return described ?? readVectorTable(text.lines, text.sample, settings);
+  }
   checkIdleVectorOptions(source.name, settings);
   doubtOrder(source.name, undefined, settings);
+  if (kind === 'zip') {
+    return withZip(file, async (zip) => {
+      if (!zip.members.includes('format.npy')) {
+        refuse('vectors are not read from an archive, unless scipy.sparse.save_npz wrote it');
+      }
+      const matrix = await readNpzMatrix(zip, {});
+      return { vectors: sparseBatchOf(zip.name, matrix, settings)(matrix) };
+    });
+  }
   if (!text) return { vectors: await readNpyVectors(source, settings) };
   if (text.format === 'market') return { vectors: await readMarketVectors(text.lines, settings) };
   if (text.format === 'json') return readJsonVectors(text.source, settings);

@@ -3,6 +3,7 @@ import { ascends, cooToCsr, fitsInt64, narrowed } from '../../shared/sparse/coo.
 import type { Csr, Values } from '../../shared/sparse/csr.js';
 import { badInput, checkLimit, checkShape } from './faults.js';
 import { isCount } from './read-options.js';
+import { ofOneKind, zerosLike } from './vector.js';
 
 /** Any typed array, or a plain array. Integers past 2^53 are exact only as bigints. */
 export type VectorInput = ArrayLike<number | bigint>;
@@ -19,9 +20,39 @@ export type MatrixInput =
   | (Entries & { readonly rowIndices: VectorInput })
   | (Entries & { readonly rowPointers: VectorInput });
 
+/** COO, CSR, or an array of rows. The zeros in such rows are entries like any other. */
+export type MatrixLike = MatrixInput | readonly VectorInput[];
+
 /** Checks a matrix. The input is never changed; if it is canonical, the result shares its arrays. */
-export function toCsr(input: MatrixInput): Csr {
-  return checkedCsr(input, 'matrix');
+export function toCsr(input: MatrixLike): Csr {
+  return Array.isArray(input) ? csrOfRows(input) : checkedCsr(input as MatrixInput, 'matrix');
+}
+
+function csrOfRows(input: readonly VectorInput[]): Csr {
+  if (typeof input[0] !== 'object') {
+    throw badInput('matrix', 'an array must hold one or more rows, such as [[1, 2], [3, 4]]');
+  }
+  const columnCount = input[0]?.length ?? 0;
+  checkShape('matrix', input.length, columnCount);
+  checkLimit('matrix', 'entries', input.length * columnCount);
+  const rows = ofOneKind(Array.from(input, (row, at) => toValues(row, `matrix row ${at}`)));
+  const values = zerosLike(rows[0], rows.length * columnCount);
+  rows.forEach((row, at) => {
+    if (row.length !== columnCount) {
+      const fault = `the length is ${row.length}, where the first row's is ${columnCount}`;
+      throw badInput(`matrix row ${at}`, `${fault}; make the rows equally long`);
+    }
+    values.set(row as Float64Array & BigInt64Array, at * columnCount);
+  });
+  return denseCsr(rows.length, columnCount, values);
+}
+
+/** `values` come row by row. Zeros stay in the pattern, so that positions give nothing away. */
+export function denseCsr(rowCount: number, columnCount: number, values: Values): Csr {
+  const rowPointers = new Uint32Array(rowCount + 1).map((_, row) => row * columnCount);
+  const columnIndices = new Uint32Array(values.length);
+  for (let entry = 0; entry < values.length; entry++) columnIndices[entry] = entry % columnCount;
+  return { rowCount, columnCount, rowPointers, columnIndices, values };
 }
 
 /** As `toCsr`, for arrays that came from `place`. */
@@ -31,7 +62,7 @@ export function checkedCsr(input: MatrixInput, place: string): Csr {
   if (!isCount(rowCount) || !isCount(columnCount)) {
     throw badInput(
       place,
-      'rowCount and columnCount must be whole numbers; give COO or CSR arrays, or await readMatrix(path)',
+      'rowCount and columnCount must be whole numbers; give COO or CSR arrays, an array of rows, or await readMatrix(path)',
     );
   }
   if ((rowIndices === undefined) === (rowPointers === undefined)) {

@@ -7,6 +7,8 @@ export type DecimalMark = 'point' | 'comma';
 export interface ReadOptions extends DoubtOptions {
   /** The decimal mark of a text table. @default what the numbers show */
   readonly decimal?: DecimalMark;
+  /** Whether a missing genotype in a PLINK file is its variant's mean. @default so, with a warning */
+  readonly missingGenotypes?: 'mean' | 'refuse';
   /** Whether a text table starts with a header. @default what its first line shows */
   readonly header?: boolean;
   /** Whether rows and columns named like "Total" are left out. @default if they add up */
@@ -54,6 +56,18 @@ export interface ReadVectorsOptions extends ReadOptions {
   readonly columns?: readonly string[];
   /** Columns of a text table to leave out. */
   readonly skipColumns?: readonly string[];
+  /** 'zero' gives 0 to the columns that a vector does not list. @default 'refuse'; for a scoring file, a warning */
+  readonly missing?: 'refuse' | 'zero';
+  /** The caller passes on the `intercepts` that `readNamedVectors` then returns. */
+  readonly intercept?: boolean;
+  /** For a scoring file: the variants of the matrix's columns, as `readNamedMatrix` gives them. */
+  readonly columnVariants?: readonly string[];
+  /** A scoring file's columns of ids, of effect alleles, and of weights. */
+  readonly scoreColumns?: readonly string[];
+  /** No warning is given where the files do not name enough alleles to check them. */
+  readonly trustAlleles?: boolean;
+  /** Leaves out the variants whose alleles fit neither way. @default they are refused */
+  readonly skipMismatches?: boolean;
 }
 
 /** What a command knows about a file, beyond its options. */
@@ -68,6 +82,10 @@ export interface Circumstances {
   readonly bias?: boolean;
   /** The matrix may have column names that are not at hand. */
   readonly namesUnknown?: boolean;
+  /** The matrix has a row for each variant, where a scoring file needs a column. */
+  readonly variantsInRows?: boolean;
+  /** The vectors keep only the values that the file lists. */
+  readonly sparse?: boolean;
   /** A further way out of a vector of this wrong length, which lies with the matrix. */
   readonly lengthAdvice?: (length: number) => string;
 }
@@ -129,6 +147,16 @@ const RULES: Record<Exclude<keyof Settings, keyof Circumstances | 'signal' | 'on
   indexColumn: BOOLEAN,
   columns: NAMES,
   skipColumns: NAMES,
+  missing: oneOf('refuse', 'zero'),
+  intercept: BOOLEAN,
+  missingGenotypes: oneOf('mean', 'refuse'),
+  columnVariants: NAMES,
+  scoreColumns: [
+    (value) => isNames(value) && value.length >= 3,
+    'three or more columns: id, effect allele and weights',
+  ],
+  trustAlleles: BOOLEAN,
+  skipMismatches: BOOLEAN,
 };
 
 export const READ_OPTION_NAMES = Object.keys(RULES);
@@ -138,8 +166,13 @@ export function checkOptions(options: Settings): void {
   for (const [option, [valid, demand]] of Object.entries(RULES)) {
     const value = options[option as keyof typeof RULES];
     if (value === undefined || valid(value)) continue;
-    const name = ['onBytes', 'length', 'columnNames'].includes(option) ? option : flagOf(option);
+    const hasFlag = !['onBytes', 'length', 'columnNames', 'columnVariants'].includes(option);
+    const name = hasFlag ? flagOf(option) : option;
     throw new HeSpmvError('BAD_USAGE', `${name} must be ${demand}`);
+  }
+  const { columnVariants, columnNames, length = columnNames?.length } = options;
+  if (columnVariants && columnVariants.length !== (length ?? columnVariants.length)) {
+    throw new HeSpmvError('BAD_USAGE', `columnVariants must list ${length} variants`);
   }
   if (options.shape) checkShape('--shape', ...options.shape);
 }

@@ -1,7 +1,7 @@
 import { rangeOf } from '../../shared/he/parameters.js';
 import type { Layout, Numbers, Parameters, Party } from '../../shared/he/parameters.js';
-import { columnCountOf } from '../../shared/plan/plan.js';
-import type { MatrixInput } from '../inputs/arrays.js';
+import { addedColumns, columnCountOf } from '../../shared/plan/plan.js';
+import type { MatrixLike } from '../inputs/arrays.js';
 import { toModel, type Model, type ModelOptions } from '../inputs/model.js';
 import type { WarningOptions } from '../inputs/option-names.js';
 import type { BoundOptions, PlanOptions, PublishedOptions } from '../inputs/options.js';
@@ -28,6 +28,8 @@ export interface Description extends Costs {
   readonly columns: number;
   readonly entries: number;
   readonly biased: boolean;
+  /** Set if there is room for the vectors' intercepts. */
+  readonly intercept?: true;
   readonly layout: Layout;
   readonly numbers: Numbers;
   readonly holder: Party;
@@ -56,7 +58,7 @@ export interface Inspection extends Description {
 
 /** Plans without encrypting. Only the positions matter, so any values suit any options. */
 export async function inspect(
-  matrix: MatrixInput,
+  matrix: MatrixLike,
   options: InspectOptions = {},
 ): Promise<Inspection> {
   options.signal?.throwIfAborted();
@@ -64,7 +66,7 @@ export async function inspect(
 }
 
 export function planAndInspect(
-  input: MatrixInput,
+  input: MatrixLike,
   options: InspectOptions,
 ): Planned & { inspection: Inspection } {
   checkOptions('inspect', options);
@@ -96,7 +98,6 @@ export function describe(
   integers?: Model,
 ): Description {
   const { plan, parameters } = planned;
-  const biased = plan.biased ?? false;
   const range = bounds && {
     maxRowSum: String(bounds.rowSum),
     maxVector: String(bounds.vector),
@@ -106,8 +107,9 @@ export function describe(
   return {
     rows: plan.rowCount,
     columns: columnCountOf(plan),
-    entries: plan.entryCount - (biased ? plan.rowCount : 0),
-    biased,
+    entries: plan.entryCount - addedColumns(plan) * plan.rowCount,
+    biased: plan.biased ?? false,
+    ...(plan.intercept && { intercept: true }),
     layout,
     numbers: bounds ? 'integer' : 'real',
     holder,

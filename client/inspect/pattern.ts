@@ -1,6 +1,6 @@
 /** What the vector owner is about to answer. */
 import { HeSpmvError } from '../../shared/errors.js';
-import { gathersByRow, NONE, type Plan } from '../../shared/plan/plan.js';
+import { addedColumns, gathersByRow, NONE, type Plan } from '../../shared/plan/plan.js';
 import { readKeySet, type KeySet } from '../../shared/protocol/objects.js';
 import { rowLength } from '../../shared/sparse/csr.js';
 import { openHost } from '../hosts/open.js';
@@ -59,7 +59,7 @@ function shortRowsOf(plan: Plan): PatternInspection['shortRows'] {
   const gatherOf = gathersByRow(plan);
   const readers = new Uint32Array(gathers.rowCount);
   for (const gather of gatherOf) if (gather !== NONE) readers[gather]++;
-  const lengthOf = (gather: number): number => rowLength(gathers, gather) - (plan.biased ? 1 : 0);
+  const lengthOf = (gather: number): number => rowLength(gathers, gather) - addedColumns(plan);
   const isShort = (gather: number): boolean =>
     gather !== NONE && lengthOf(gather) > 0 && lengthOf(gather) <= Math.min(readers[gather], SHORT);
 

@@ -63,7 +63,7 @@ function sectionsOf(name: string, inspection: Description): Sections {
     [printable(name)]: [
       [
         'shape',
-        `${grouped(rows)} × ${grouped(columns)}, ${counted(entries, 'entry', 'entries')}${inspection.biased ? ', and a bias' : ''}`,
+        `${grouped(rows)} × ${grouped(columns)}, ${counted(entries, 'entry', 'entries')}${inspection.biased ? ', and a bias' : ''}${inspection.intercept ? ', and room for an intercept c' : ''}`,
       ],
       ...numberLines(inspection, !('matrixId' in inspection)),
     ],
@@ -112,15 +112,14 @@ function layOut(sections: Sections): string {
     .join('\n\n');
 }
 
-function numberLines({ range, accuracy, holder, biased }: Description, hasValues: boolean): Line[] {
+function numberLines(description: Description, hasValues: boolean): Line[] {
+  const { range, accuracy, holder, biased, intercept } = description;
   if (!range) {
     const norm = holder === 'matrix' ? "the row's 1-norm" : "the largest row's 1-norm";
-    return [
-      [
-        'accuracy',
-        `reals, within ${accuracy} × (${norm}${biased ? ' + |b|) × max(|x|, 1)' : ') × max|x|'}`,
-      ],
-    ];
+    const row = `${norm}${intercept ? ' + 1' : ''}${biased ? ' + |b|' : ''}`;
+    const beside = `${intercept ? ', |c|' : ''}${biased ? ', 1' : ''}`;
+    const x = beside ? `max(|x|${beside})` : 'max|x|';
+    return [['accuracy', `reals, within ${accuracy} × (${row}) × ${x}`]];
   }
   const [rowSum, vector] = [range.maxRowSum, range.maxVector].map(BigInt);
   const lines: Line[] = [

@@ -2,10 +2,10 @@
 import { randomBytes } from 'node:crypto';
 import { mapBounded } from '../../shared/concurrency.js';
 import { names as stored, PREFIX } from '../../shared/protocol/names.js';
-import type { Values } from '../../shared/sparse/csr.js';
 import type { Host } from '../hosts/host.js';
 import { inGroups, namesOf, type BatchOptions, type NamedVector } from '../inputs/batch.js';
 import { warn, type WarningOptions } from '../inputs/option-names.js';
+import type { Vector } from '../inputs/vector.js';
 import type { Pattern } from '../local/pattern-file.js';
 import { absenceOf, type Absence } from '../receipts/absence.js';
 import { findReceipt, requireSame, startReceipt } from '../receipts/batch-receipt.js';
@@ -29,7 +29,7 @@ export interface ReceiptOptions extends BatchOptions, WarningOptions {
 
 export interface OutgoingJob {
   readonly jobId: string;
-  readonly vectors: readonly Values[];
+  readonly vectors: readonly Vector[];
   /** `unfinished` is for a job that this machine has to run and has not. */
   readonly state: Absence | 'sent' | 'unfinished';
   readonly attempt: number;
@@ -46,7 +46,7 @@ export interface Outbox {
   note(sending: Sending): Promise<void>;
 }
 
-export function newJobs(jobs: readonly (readonly Values[])[]): OutgoingJob[] {
+export function newJobs(jobs: readonly (readonly Vector[])[]): OutgoingJob[] {
   const newId = (): string => randomBytes(16).toString('hex');
   return jobs.map((vectors) => ({ jobId: newId(), vectors, state: 'unsent', attempt: 0 }));
 }
@@ -113,7 +113,7 @@ async function pastFailure({ store }: Host, job: OutgoingJob): Promise<OutgoingJ
 async function resume(
   { store, runsHere }: Host,
   receipt: Receipt,
-  groups: readonly (readonly Values[])[],
+  groups: readonly (readonly Vector[])[],
   options: WarningOptions,
 ): Promise<OutgoingJob[]> {
   const listed = await listAttempts(store, receipt.jobIds);

@@ -3,7 +3,14 @@ import { access, constants, readFile, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import * as z from 'zod/mini';
 import { HeSpmvError } from '../../shared/errors.js';
-import { columnsOf, copiesOf, indexArrays, NONE, type Plan } from '../../shared/plan/plan.js';
+import {
+  addedColumns,
+  columnsOf,
+  copiesOf,
+  indexArrays,
+  NONE,
+  type Plan,
+} from '../../shared/plan/plan.js';
 import { envelopePieces, type Binding } from '../../shared/protocol/envelope.js';
 import { damaged, parseJson } from '../../shared/protocol/faults.js';
 import { LIMITS } from '../../shared/protocol/limits.js';
@@ -35,6 +42,7 @@ const outlineSchema = z.object({
   blocks: blocksSchema,
   vectorsPerJob: vectorsPerJobSchema,
   biased: z.optional(z.literal(true)),
+  intercept: z.optional(z.literal(true)),
   keySet: z.optional(z.string()),
   transposed: z.optional(z.boolean()),
 });
@@ -46,9 +54,10 @@ export function patternPieces({
   keySet,
   transposed,
 }: Pattern): Uint8Array[] {
-  const { rowCount, entryCount, blocks, gathers, vectorsPerJob, biased } = plan;
+  const { rowCount, entryCount, blocks, gathers, vectorsPerJob, biased, intercept } = plan;
   const outline: z.infer<typeof outlineSchema> = {
     ...{ rowCount, columnCount: gathers.columnCount, entryCount, blocks, vectorsPerJob, biased },
+    intercept,
     keySet: keySet && Buffer.from(keySet.manifest).toString(),
     transposed,
   };
@@ -92,7 +101,7 @@ export function parsePattern(binding: Binding, parts: Uint8Array[], path: string
   const heights = blocks.flatMap(({ chunks }) => chunks.map(({ height }) => height));
   require(blocks.every(({ paired }) => paired === blocks[0].paired), 'blocks are');
   require(heights.every((it) => it % copies === 0) &&
-    (!outline.biased || columnCount > 0), 'plan is');
+    columnCount >= addedColumns(outline), 'plan is');
   const [rowPointers, columnIndices, gatherWords, rowWords] = parts.slice(0, 4).map((part) => {
     require(part.length % 4 === 0, 'parts are');
     const aligned = part.byteOffset % 4 === 0 ? part : new Uint8Array(part);

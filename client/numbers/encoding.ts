@@ -7,6 +7,7 @@ import { names } from '../../shared/protocol/names.js';
 import type { Csr, Values } from '../../shared/sparse/csr.js';
 import type { NamedVector } from '../inputs/batch.js';
 import type { Model } from '../inputs/model.js';
+import { SparseVector, toDense, withOne, zerosLike, type Vector } from '../inputs/vector.js';
 
 export type Warn = (message: string) => void;
 
@@ -18,7 +19,7 @@ export interface Encoding {
   checkVectors(batch: readonly NamedVector[], plan: Plan, warn: Warn): void;
   /** `folder` is the part of the objects' names that follows matrices/. */
   matrixUploads(folder: string, plan: Plan, matrix: Csr): Upload[];
-  /** The vectors of one job. */
+  /** The vectors of one job, with a value for each column of the plan. See `jobUploads`. */
   vectorUploads(jobId: string, plan: Plan, vectors: readonly Values[]): Upload[];
   /** Ciphertexts in a result block. */
   partsOf(block: Block): number;
@@ -66,4 +67,32 @@ export function vectorStacks(jobId: string, plan: Plan, vectors: readonly Values
     count: chunk.depth,
     slots: () => reorganiseVectors(plan, chunk, vectors),
   }));
+}
+
+/** The objects that hold the vectors of one job. */
+export function jobUploads(
+  encoding: Encoding,
+  jobId: string,
+  plan: Plan,
+  given: readonly Vector[],
+): Upload[] {
+  const vectors = plan.biased ? given.map(withOne) : given;
+  if (!vectors.every((x) => x instanceof SparseVector)) {
+    return encoding.vectorUploads(jobId, plan, vectors.map(toDense));
+  }
+  // Sparse vectors are never spread to their full length. The columns in which any of them has a
+  // value are numbered from 1, and every other column reads the zero at place 0.
+  const places = new Uint32Array(plan.gathers.columnCount);
+  let columnCount = 1;
+  for (const { indices } of vectors) {
+    for (const column of indices) places[column] ||= columnCount++;
+  }
+  const short = vectors.map(({ indices, values }) => {
+    const x = zerosLike(values, columnCount);
+    indices.forEach((column, stored) => (x[places[column]] = values[stored]));
+    return x;
+  });
+  const columnIndices = plan.gathers.columnIndices.map((column) => places[column]);
+  const gathers = { ...plan.gathers, columnCount, columnIndices };
+  return encoding.vectorUploads(jobId, { ...plan, gathers }, short);
 }

@@ -4,7 +4,7 @@ import { sumsOf } from '../../shared/plan/plan.js';
 import { damaged } from '../../shared/protocol/faults.js';
 import { names } from '../../shared/protocol/names.js';
 import type { KeySet } from '../../shared/protocol/objects.js';
-import { ofOneKind } from '../inputs/model.js';
+import { ofOneKind, storedValues } from '../inputs/vector.js';
 import { matrixStacks, vectorStacks, type Encoding } from './encoding.js';
 import * as integers from './integers.js';
 
@@ -19,9 +19,11 @@ export function integerEncoding(keySet: KeySet): Encoding {
       integers.requireIntegerModel(model, USE_REALS);
       const { index, magnitude } = integers.largestRowSum(model, bounds);
       if (magnitude <= bounds.rowSum) return;
-      const what = model.bias
-        ? 'its magnitudes, and its bias divided by the vector bound,'
-        : 'its magnitudes';
+      const added = [
+        ...(model.intercept ? ['1 for the intercept'] : []),
+        ...(model.bias ? ['its bias divided by the vector bound'] : []),
+      ];
+      const what = `its magnitudes${added.length > 0 ? `, and ${added.join(' and ')},` : ''}`;
       throw new HeSpmvError(
         'OUT_OF_RANGE',
         `${model.name}, row ${index + 1}: ${what} add up to ${integers.shown(magnitude)}, which exceeds this key set's row bound of ${bounds.rowSum}; make keys with a larger --max-row-sum, or with --numbers real`,
@@ -29,13 +31,14 @@ export function integerEncoding(keySet: KeySet): Encoding {
     },
     checkVectors(batch) {
       const { vector } = boundsOfKeySet(keySet);
-      for (const { x, name } of batch) {
-        integers.requireIntegerVector(x, name, USE_REALS);
+      for (const named of batch) {
+        integers.requireIntegerVector(named, USE_REALS);
+        const x = storedValues(named.x);
         const { index, magnitude } = integers.largestEntry(x);
         if (magnitude <= vector) continue;
         throw new HeSpmvError(
           'OUT_OF_RANGE',
-          `${name}, entry ${index + 1}: ${x[index] < 0 ? 'the magnitude ' : ''}${integers.shown(magnitude)} exceeds this key set's vector bound of ${vector}; make keys with a larger --max-vector, or with --numbers real`,
+          `${integers.placeIn(named, index)}: ${x[index] < 0 ? 'the magnitude ' : ''}${integers.shown(magnitude)} exceeds this key set's vector bound of ${vector}; make keys with a larger --max-vector, or with --numbers real`,
         );
       }
     },

@@ -2,9 +2,10 @@
 import { HeSpmvError } from '../../shared/errors.js';
 import { MAX_RANGE, type Numbers } from '../../shared/he/parameters.js';
 import type { Csr, Values } from '../../shared/sparse/csr.js';
-import { withOne } from '../inputs/batch.js';
+import type { NamedVector } from '../inputs/batch.js';
 import type { Model } from '../inputs/model.js';
 import type { BoundOptions } from '../inputs/options.js';
+import { positionOf, storedValues } from '../inputs/vector.js';
 
 export interface Bounds {
   readonly rowSum: bigint;
@@ -38,7 +39,7 @@ export function firstFraction(values: Values): number {
 }
 
 export function requireIntegerModel({ matrix, bias, name }: Model, wayOut: string): void {
-  if (bias) requireIntegerVector(bias, 'the bias', wayOut);
+  if (bias) requireIntegerVector({ x: bias, name: 'the bias' }, wayOut);
   const entry = firstFraction(matrix.values);
   if (entry < 0) return;
   const row = matrix.rowPointers.findIndex((pointer) => pointer > entry);
@@ -46,9 +47,16 @@ export function requireIntegerModel({ matrix, bias, name }: Model, wayOut: strin
   throw notInteger(`${name}, row ${row}, column ${column}`, matrix.values[entry], wayOut);
 }
 
-export function requireIntegerVector(x: Values, place: string, wayOut: string): void {
-  const entry = firstFraction(x);
-  if (entry >= 0) throw notInteger(`${place}, entry ${entry + 1}`, x[entry], wayOut);
+export function requireIntegerVector(vector: NamedVector, wayOut: string): void {
+  const values = storedValues(vector.x);
+  const stored = firstFraction(values);
+  if (stored >= 0) throw notInteger(placeIn(vector, stored), values[stored], wayOut);
+}
+
+/** What a message calls one of a vector's stored values. */
+export function placeIn({ x, name, endsInIntercept }: NamedVector, stored: number): string {
+  const entry = positionOf(x, stored) + 1;
+  return `${name}, ${endsInIntercept && entry === x.length ? 'its intercept' : `entry ${entry}`}`;
 }
 
 function notInteger(place: string, value: number | bigint, wayOut: string): HeSpmvError {
@@ -97,12 +105,10 @@ export function largestRow(
 }
 
 /** The row that takes most of the row bound. A bias meets a 1, not the largest x, so it takes less. */
-export function largestRowSum({ matrix, bias, columnCount }: Model, { vector }: Bounds): Largest {
+export function largestRowSum({ matrix, bias }: Model, { vector }: Bounds): Largest {
   if (!bias) return largestRow(matrix);
-  const { index, magnitude } = largestRow(
-    matrix,
-    withOne(new BigInt64Array(columnCount).fill(vector)),
-  );
+  const largestX = new BigInt64Array(matrix.columnCount).fill(vector).fill(1n, -1);
+  const { index, magnitude } = largestRow(matrix, largestX);
   return { index, magnitude: (magnitude + vector - 1n) / vector };
 }
 

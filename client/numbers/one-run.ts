@@ -1,13 +1,15 @@
 /** With both inputs at hand, `multiply` derives the kind of numbers and the range from the data. */
 import { integerParameters, MAX_RANGE, type Numbers } from '../../shared/he/parameters.js';
-import { withOne, type NamedVector } from '../inputs/batch.js';
+import type { NamedVector } from '../inputs/batch.js';
 import type { Model } from '../inputs/model.js';
 import type { PlanOptions } from '../inputs/options.js';
+import { storedValues, toDense, withOne } from '../inputs/vector.js';
 import { firstFraction, largestEntry, largestRow, pastExactRange } from './integers.js';
-import { requireIntegerModel, requireIntegerVector } from './integers.js';
+import { placeIn, requireIntegerModel, requireIntegerVector } from './integers.js';
 import { planBatch } from './packing.js';
 import { realParameters, type Planned } from './planning.js';
 import { warnOfLargeBias, warnOfSmallVectors } from './real-warnings.js';
+import { warnOfLargeIntercepts, warnOfRowsBelowOne } from './real-warnings.js';
 import type { Warn } from './encoding.js';
 
 export function planOneRun(
@@ -17,7 +19,9 @@ export function planOneRun(
   warn: Warn,
 ): Planned & { numbers: Numbers } {
   const [{ matrix }, { layout = 'packed', maxGrowth }] = [model, options];
-  const integral = [matrix.values, ...batch.map(({ x }) => x)].every((it) => firstFraction(it) < 0);
+  const integral = [matrix.values, ...batch.map(({ x }) => storedValues(x))].every(
+    (it) => firstFraction(it) < 0,
+  );
   const numbers = options.numbers ?? (integral || layout === 'paper' ? 'integer' : 'real');
   if (numbers === 'integer' && !integral) {
     const wayOut =
@@ -25,7 +29,7 @@ export function planOneRun(
         ? 'the paper layout holds integers only, so use --layout packed and --numbers real'
         : 'use --numbers real';
     requireIntegerModel(model, wayOut);
-    for (const { x, name } of batch) requireIntegerVector(x, name, wayOut);
+    for (const vector of batch) requireIntegerVector(vector, wayOut);
   }
   const paired = numbers === 'real';
   const sets = paired
@@ -34,6 +38,10 @@ export function planOneRun(
   if (paired && model.bias) {
     warnOfLargeBias(model, warn);
     warnOfSmallVectors(batch, warn);
+  }
+  if (paired && model.intercept) {
+    warnOfRowsBelowOne(model, warn);
+    warnOfLargeIntercepts(batch, warn);
   }
   return { ...planBatch(model, { layout, sets, maxGrowth, paired }, batch.length), numbers };
 }
@@ -49,10 +57,11 @@ function rangeOfData(
     if (magnitude > range) range = magnitude;
   };
   include(`${matrixName} holds an integer of magnitude`, largestEntry(matrix.values).magnitude);
-  for (const { x, name } of batch) {
-    const entry = largestEntry(x);
-    include(`${name}, entry ${entry.index + 1}: its magnitude is`, entry.magnitude);
-    const row = largestRow(matrix, bias ? withOne(x) : x);
+  for (const vector of batch) {
+    const { x, name } = vector;
+    const entry = largestEntry(storedValues(x));
+    include(`${placeIn(vector, entry.index)}: its magnitude is`, entry.magnitude);
+    const row = largestRow(matrix, toDense(bias ? withOne(x) : x));
     include(`${matrixName}, row ${row.index + 1}, times ${name} can reach`, row.magnitude);
   }
   return range;

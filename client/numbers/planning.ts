@@ -35,6 +35,7 @@ export interface Planned {
 export interface Outline {
   readonly matrix: SparsePattern;
   readonly bias?: unknown;
+  readonly intercept?: boolean;
 }
 
 export interface Brief extends PublishedOptions {
@@ -84,7 +85,7 @@ function targetOf(parameters: Parameters, form: Form): Target & { parameters: Pa
 }
 
 /** The cheapest plan on any of the parameter sets. */
-export function choosePlan({ matrix: pattern, bias }: Outline, brief: Brief): Planned {
+export function choosePlan({ matrix: pattern, bias, intercept }: Outline, brief: Brief): Planned {
   checkBrief(pattern, brief);
   const { layout, sets } = brief;
   const planned = layout === 'paper' ? onPaper(pattern, sets) : packed(pattern, brief);
@@ -103,7 +104,12 @@ export function choosePlan({ matrix: pattern, bias }: Outline, brief: Brief): Pl
       `the matrix needs ${chunks} chunks, past the limit of ${LIMITS.chunks}; split it by rows`,
     );
   }
-  return bias ? { ...planned, plan: { ...planned.plan, biased: true } } : planned;
+  const plan: Plan = {
+    ...planned.plan,
+    ...(bias ? { biased: true } : {}),
+    ...(intercept && { intercept }),
+  };
+  return { ...planned, plan };
 }
 
 function checkBrief(pattern: SparsePattern, brief: Brief): void {

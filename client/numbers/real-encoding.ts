@@ -5,6 +5,7 @@ import { names } from '../../shared/protocol/names.js';
 import type { KeySet } from '../../shared/protocol/objects.js';
 import { matrixStacks, vectorStacks, type Encoding, type Upload } from './encoding.js';
 import { warnOfLargeBias, warnOfSmallRows, warnOfSmallVectors } from './real-warnings.js';
+import { warnOfLargeIntercepts, warnOfRowsBelowOne } from './real-warnings.js';
 import * as reals from './reals.js';
 
 const AS_EXPONENTS = { scaleBits: EXPONENT_SCALE_BITS, atResultLevel: true };
@@ -28,9 +29,11 @@ export function realEncoding({ holder, parameters, keys }: KeySet): Encoding {
     checkMatrix(model, warn) {
       if (holder === 'vector') warnOfSmallRows(model, warn);
       warnOfLargeBias(model, warn);
+      if (model.intercept) warnOfRowsBelowOne(model, warn);
     },
     checkVectors(batch, plan, warn) {
       if (plan.biased) warnOfSmallVectors(batch, warn);
+      if (plan.intercept) warnOfLargeIntercepts(batch, warn);
     },
     matrixUploads(folder, plan, matrix) {
       const exponents = reals.exponentsFor(holder, reals.rowExponents(matrix));

@@ -1,6 +1,7 @@
 /** Data whose results keep the stated accuracy, but fewer digits than its owner would expect. */
 import type { NamedVector } from '../inputs/batch.js';
 import type { Model } from '../inputs/model.js';
+import { storedValues } from '../inputs/vector.js';
 import type { Warn } from './encoding.js';
 import {
   ACCURACY,
@@ -16,6 +17,8 @@ const isFarBelow = (exponent: number, other: number): boolean =>
   exponent !== ZERO_EXPONENT && exponent < other - 20;
 
 const WITH_BIAS = `With a bias, a result is accurate only to ${ACCURACY} × (the row's 1-norm + |b|) × max(|x|, 1)`;
+
+const WITH_INTERCEPT = `With an intercept c, a result is accurate only to ${ACCURACY} × (the row's 1-norm + 1) × max(|x|, |c|)`;
 
 export function warnOfSmallRows({ matrix, name }: Model, warn: Warn): void {
   const exponents = rowExponents(matrix);
@@ -46,9 +49,32 @@ export function warnOfLargeBias({ matrix, bias, name }: Model, warn: Warn): void
 }
 
 export function warnOfSmallVectors(batch: readonly NamedVector[], warn: Warn): void {
-  const small = batch.find(({ x }) => isFarBelow(vectorExponent(toDoubles(x)), 0));
+  const small = batch.find(({ x }) => isFarBelow(vectorExponent(toDoubles(storedValues(x))), 0));
   if (!small) return;
   warn(
     `${small.name} has no entry above a millionth. ${WITH_BIAS}; choose units that bring x near 1`,
+  );
+}
+
+/** The column of ones sets the scale of a row whose own entries are far smaller. */
+export function warnOfRowsBelowOne({ matrix, columnCount, name }: Model, warn: Warn): void {
+  const own = toDoubles(matrix.values).map((value, entry) =>
+    matrix.columnIndices[entry] < columnCount ? value : 0,
+  );
+  const row = rowExponents({ ...matrix, values: own }).findIndex((it) => isFarBelow(it, 0));
+  if (row < 0) return;
+  warn(
+    `${name}, row ${row + 1}: its 1-norm is under a millionth. ${WITH_INTERCEPT}; choose units that bring the rows near 1`,
+  );
+}
+
+export function warnOfLargeIntercepts(batch: readonly NamedVector[], warn: Warn): void {
+  const large = batch.find(({ x }) => {
+    const values = toDoubles(storedValues(x));
+    return isFarBelow(vectorExponent(values.subarray(0, -1)), vectorExponent(values.subarray(-1)));
+  });
+  if (!large) return;
+  warn(
+    `${large.name}: its intercept is over a million times its other values. ${WITH_INTERCEPT}; choose units that bring them nearer, or add the intercept to y yourself`,
   );
 }

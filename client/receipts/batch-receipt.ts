@@ -2,10 +2,10 @@
 import { stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { HeSpmvError, quote } from '../../shared/errors.js';
-import type { Values } from '../../shared/sparse/csr.js';
 import type { Host } from '../hosts/host.js';
 import { counted } from '../inputs/faults.js';
 import { warn, type WarningOptions } from '../inputs/option-names.js';
+import type { Vector } from '../inputs/vector.js';
 import { isLocalFile } from '../local/local-file.js';
 import type { Pattern } from '../local/pattern-file.js';
 import { createReceipt, readReceipt, type Receipt } from './receipt-file.js';
@@ -14,7 +14,7 @@ import { createSecret, digestsOf, readSecret, secretPathOf } from './receipt-sec
 interface Batch {
   readonly pattern: Pattern;
   readonly names: readonly string[];
-  readonly vectors: readonly Values[];
+  readonly vectors: readonly Vector[];
 }
 
 /** False if another submit has written a receipt at that path first. */

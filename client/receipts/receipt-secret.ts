@@ -9,6 +9,7 @@ import { HeSpmvError } from '../../shared/errors.js';
 import { envelopePieces } from '../../shared/protocol/envelope.js';
 import { RECEIPT_VERSION } from '../../shared/protocol/versions.js';
 import type { Values } from '../../shared/sparse/csr.js';
+import { toDense, type Vector } from '../inputs/vector.js';
 import { writeFileAtomic } from '../local/atomic-file.js';
 import { readLocalFile } from '../local/local-file.js';
 import type { Receipt } from './receipt-file.js';
@@ -42,7 +43,7 @@ export async function readSecret(receipt: string): Promise<Uint8Array | undefine
 export function digestsOf(
   secret: Uint8Array,
   firstJob: string,
-  vectors: readonly Values[],
+  vectors: readonly Vector[],
   storeAddresses: readonly string[],
 ): Receipt['digests'] {
   const digest = (subject: string, pieces: Iterable<Values | string>): string => {
@@ -58,8 +59,10 @@ export function digestsOf(
 }
 
 /** Checked vectors are doubles wherever doubles hold them, so equal values give equal bytes. */
-function* piecesOf(vectors: readonly Values[]): Generator<Values | string> {
-  for (const x of vectors) {
+function* piecesOf(vectors: readonly Vector[]): Generator<Values | string> {
+  for (const vector of vectors) {
+    // A sparse vector is digested in full, one at a time, as earlier releases digested it.
+    const x = toDense(vector);
     // Adding zero turns −0 into 0.
     yield* x instanceof Float64Array ? ['d', x.map((value) => value + 0)] : ['i', x];
   }

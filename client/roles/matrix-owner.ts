@@ -8,7 +8,7 @@ import { manifestVersion } from '../../shared/protocol/versions.js';
 import type { Csr } from '../../shared/sparse/csr.js';
 import { openHost } from '../hosts/open.js';
 import type { Call } from '../hosts/call.js';
-import type { MatrixInput } from '../inputs/arrays.js';
+import type { MatrixLike } from '../inputs/arrays.js';
 import { toModel, type ModelOptions } from '../inputs/model.js';
 import { warn } from '../inputs/option-names.js';
 import type { PublishedOptions, StoreOptions, WorkOptions } from '../inputs/options.js';
@@ -35,7 +35,7 @@ export interface PublishOptions extends StoreOptions, WorkOptions, PublishedOpti
  * gives the matrix of that pattern file new values instead.
  */
 export async function publish(
-  input: MatrixInput,
+  input: MatrixLike,
   options: PublishOptions | UpdateOptions,
 ): Promise<string> {
   return publishAs(input, options, options?.transpose);
@@ -43,7 +43,7 @@ export async function publish(
 
 /** `transposed` is the user's choice. The command has followed it already, as it read the file. */
 export async function publishAs(
-  input: MatrixInput,
+  input: MatrixLike,
   options: PublishOptions | UpdateOptions,
   transposed: boolean | undefined,
 ): Promise<string> {

@@ -7,8 +7,8 @@ import type { Values } from '../../shared/sparse/csr.js';
 import { scratchHost } from '../hosts/open.js';
 import { Threads } from '../hosts/threads.js';
 import { share } from '../hosts/workers.js';
-import type { MatrixInput, VectorInput } from '../inputs/arrays.js';
-import { toBatch, type BatchOptions } from '../inputs/batch.js';
+import type { MatrixLike, VectorInput } from '../inputs/arrays.js';
+import { hasIntercept, toBatch, type BatchInput, type BatchOptions } from '../inputs/batch.js';
 import { toModel, type ModelOptions } from '../inputs/model.js';
 import { warn } from '../inputs/option-names.js';
 import type { PlanOptions, WorkOptions } from '../inputs/options.js';
@@ -30,7 +30,7 @@ export interface MultiplyOptions extends PlanOptions, WorkOptions, BatchOptions,
 
 /** y = A·x under encryption: a BigInt64Array for integers, a Float64Array for reals. */
 export async function multiply(
-  matrix: MatrixInput,
+  matrix: MatrixLike,
   vector: VectorInput,
   options: MultiplyOptions = {},
 ): Promise<Values> {
@@ -42,15 +42,15 @@ export async function multiply(
  * ciphertexts pass through a scratch store and the same functions that run in Lambda.
  */
 export async function multiplyBatch(
-  input: MatrixInput,
-  vectors: readonly VectorInput[],
+  input: MatrixLike,
+  vectors: BatchInput,
   options: MultiplyOptions = {},
 ): Promise<Values[]> {
   checkOptions('multiply', options);
   const { layout = 'packed' } = options;
   const watch = new Stopwatch();
-  const model = toModel(input, options);
-  const batch = toBatch(vectors, model.columnCount, options);
+  const model = toModel(input, { ...options, intercept: hasIntercept(options) });
+  const batch = toBatch(vectors, model, options);
   checkResultSize(model.matrix.rowCount, batch.length);
   watch.lap('check');
   const planned = planOneRun(model, batch, options, (message) => warn(options, message));

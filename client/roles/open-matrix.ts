@@ -5,7 +5,7 @@ import { columnCountOf } from '../../shared/plan/plan.js';
 import type { KeySet } from '../../shared/protocol/objects.js';
 import type { Values } from '../../shared/sparse/csr.js';
 import type { VectorInput } from '../inputs/arrays.js';
-import { toBatch, type BatchOptions } from '../inputs/batch.js';
+import { toBatch, vectorShapeOf, type BatchInput, type BatchOptions } from '../inputs/batch.js';
 import { warn } from '../inputs/option-names.js';
 import type { StoreOptions, WorkOptions } from '../inputs/options.js';
 import { checkOptions } from '../inputs/schemas.js';
@@ -47,16 +47,13 @@ export interface OpenMatrix extends AsyncDisposable {
 
   /** Submits, waits and decrypts. On a directory it leaves nothing behind but the ledger. */
   multiply(x: VectorInput, options?: MatrixMultiplyOptions): Promise<Values>;
-  multiply(vectors: readonly VectorInput[], options?: MatrixMultiplyOptions): Promise<Values[]>;
-  multiplyBatch(
-    vectors: readonly VectorInput[],
-    options?: MatrixMultiplyOptions,
-  ): Promise<Values[]>;
+  multiply(vectors: BatchInput, options?: MatrixMultiplyOptions): Promise<Values[]>;
+  multiplyBatch(vectors: BatchInput, options?: MatrixMultiplyOptions): Promise<Values[]>;
 
   /** Starts the jobs, and gives an id for each vector. */
   submit(x: VectorInput, options?: MatrixSubmitOptions): Promise<string>;
-  submit(vectors: readonly VectorInput[], options?: MatrixSubmitOptions): Promise<string[]>;
-  submitBatch(vectors: readonly VectorInput[], options?: MatrixSubmitOptions): Promise<string[]>;
+  submit(vectors: BatchInput, options?: MatrixSubmitOptions): Promise<string[]>;
+  submitBatch(vectors: BatchInput, options?: MatrixSubmitOptions): Promise<string[]>;
 
   result(id: string, options?: MatrixResultOptions): Promise<Values>;
   resultBatch(options: MatrixResultOptions & Selection): Promise<Results>;
@@ -148,11 +145,11 @@ function methodsOf(
 
 interface OneOrMany<Options, T> {
   (x: VectorInput, options?: Options): Promise<T>;
-  (vectors: readonly VectorInput[], options?: Options): Promise<T[]>;
+  (vectors: BatchInput, options?: Options): Promise<T[]>;
 }
 
 function forOneOrMany<Options, T>(
-  forBatch: (vectors: readonly VectorInput[], options?: Options) => Promise<T[]>,
+  forBatch: (vectors: BatchInput, options?: Options) => Promise<T[]>,
 ): OneOrMany<Options, T> {
   return (async (given: VectorInput & readonly VectorInput[], options?: Options) => {
     const isOne = Array.isArray(given) ? typeof given[0] !== 'object' : ArrayBuffer.isView(given);
@@ -170,12 +167,12 @@ function requireSecretKey(matrix: PublishedMatrix, method: string): void {
 
 async function multiplyOn(
   matrix: PublishedMatrix,
-  vectors: readonly VectorInput[],
+  vectors: BatchInput,
   options: MatrixMultiplyOptions,
 ): Promise<Values[]> {
   const { host, pattern } = matrix;
   const { plan } = pattern;
-  const batch = toBatch(vectors, columnCountOf(plan), options);
+  const batch = toBatch(vectors, vectorShapeOf(plan), options);
   checkResultSize(plan.rowCount, batch.length);
   if (!host.forOneJob) {
     const ids = await submitTo(matrix, vectors, { ...options, receipt: undefined });

@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { HeSpmvError, isDenied } from '../../shared/errors.js';
 import { firstUnplaced } from '../../shared/plan/gather.js';
-import { columnCountOf, type Plan } from '../../shared/plan/plan.js';
+import { addedColumns, columnCountOf, type Plan } from '../../shared/plan/plan.js';
 import { decodeDocument, documentInVersion } from '../../shared/protocol/document.js';
 import { decodeEnvelope, envelopeInVersion } from '../../shared/protocol/envelope.js';
 import { isPermanent } from '../../shared/protocol/faults.js';
@@ -13,7 +13,7 @@ import { folderOf, names, PREFIX } from '../../shared/protocol/names.js';
 import { readKeySet, writeDocument } from '../../shared/protocol/objects.js';
 import type { Store } from '../../shared/protocol/store.js';
 import { openHost } from '../hosts/open.js';
-import type { MatrixInput } from '../inputs/arrays.js';
+import type { MatrixLike } from '../inputs/arrays.js';
 import { badInput } from '../inputs/faults.js';
 import { toModel, type Model, type ModelOptions } from '../inputs/model.js';
 import { warn } from '../inputs/option-names.js';
@@ -44,13 +44,13 @@ export interface RaiseQuotaOptions extends StoreOptions {
 }
 
 export async function update(
-  input: MatrixInput,
+  input: MatrixLike,
   options: UpdateOptions,
   transposed: boolean | undefined,
 ): Promise<string> {
   const { pattern, store } = await openUpdate(options);
   const { keyId, matrixId, plan } = pattern;
-  const model = toModel(input, options);
+  const model = toModel(input, { ...options, intercept: plan.intercept });
   checkFit(model, plan, options);
   checkTransposed(pattern, transposed, options);
   warnOfLosses(model, plan, options);
@@ -98,6 +98,7 @@ async function openUpdate(
   if ((options.vectorsPerJob ?? vectorsPerJob) !== vectorsPerJob) {
     refuse(`with --vectors-per-job ${vectorsPerJob}`, '--vectors-per-job');
   }
+  if (options.intercept && !plan.intercept) refuse('without room for an intercept', '--intercept');
   if (options.hidePattern && entryCount < rowCount * gathers.columnCount) {
     refuse('with its pattern visible', '--hide-pattern');
   }
@@ -154,8 +155,8 @@ function checkTransposed(
  * counts every cell as an entry, and so tells nothing of the first values.
  */
 function warnOfLosses({ matrix, name }: Model, plan: Plan, options: UpdateOptions): void {
-  const bias = plan.biased ? plan.rowCount : 0;
-  const [now, first] = [matrix.values.length - bias, plan.entryCount - bias];
+  const added = addedColumns(plan) * plan.rowCount;
+  const [now, first] = [matrix.values.length - added, plan.entryCount - added];
   if (now >= 0.6 * first || first === plan.rowCount * columnCountOf(plan)) return;
   warn(
     options,

@@ -1,6 +1,5 @@
 import { TRANSFERS } from '../../shared/concurrency.js';
 import { count } from '../../shared/plan/cost.js';
-import { columnCountOf } from '../../shared/plan/plan.js';
 import type { Request } from '../../shared/protocol/manifests.js';
 import { names } from '../../shared/protocol/names.js';
 import { writeDocument } from '../../shared/protocol/objects.js';
@@ -8,12 +7,12 @@ import type { Store } from '../../shared/protocol/store.js';
 import { requestVersion } from '../../shared/protocol/versions.js';
 import { runnerOf } from '../hosts/host.js';
 import { partOf, type Call } from '../hosts/call.js';
-import type { VectorInput } from '../inputs/arrays.js';
-import { inGroups, toBatch, withOne } from '../inputs/batch.js';
+import { inGroups, toBatch, vectorShapeOf, type BatchInput } from '../inputs/batch.js';
 import { warn } from '../inputs/option-names.js';
 import type { StoreOptions, TidyOptions, WorkOptions } from '../inputs/options.js';
 import { checkOptions } from '../inputs/schemas.js';
 import type { Pattern } from '../local/pattern-file.js';
+import { jobUploads } from '../numbers/encoding.js';
 import { jobCost, pricesOf } from '../numbers/planning.js';
 import { openOutbox } from '../jobs/outbox.js';
 import type { Outbox, OutgoingJob, ReceiptOptions } from '../jobs/outbox.js';
@@ -38,10 +37,7 @@ export interface SubmitOptions extends StoreOptions, SendOptions {
  * Starts jobs for the vectors and returns an id for each vector. Every vector is checked before any is
  * uploaded. On a directory store the jobs have ended, done or failed, when it returns.
  */
-export async function submit(
-  vectors: readonly VectorInput[],
-  options: SubmitOptions,
-): Promise<string[]> {
+export async function submit(vectors: BatchInput, options: SubmitOptions): Promise<string[]> {
   checkOptions('submit', options);
   using matrix = await PublishedMatrix.open(options);
   return await submitTo(matrix, vectors, options);
@@ -49,11 +45,11 @@ export async function submit(
 
 export async function submitTo(
   matrix: PublishedMatrix,
-  vectors: readonly VectorInput[],
+  vectors: BatchInput,
   options: SendOptions,
 ): Promise<string[]> {
   const { pattern } = matrix;
-  const batch = toBatch(vectors, columnCountOf(pattern.plan), options);
+  const batch = toBatch(vectors, vectorShapeOf(pattern.plan), options);
   const host = matrix.host.until(options.signal);
   const { store } = host;
   const run = runnerOf(host, options);
@@ -100,9 +96,7 @@ export async function uploadVectors(
   jobs: readonly OutgoingJob[],
 ): Promise<void> {
   const uploads = jobs.flatMap(({ jobId, vectors, uploaded }) =>
-    owner.encoding
-      .vectorUploads(jobId, plan, plan.biased ? vectors.map(withOne) : vectors)
-      .filter(({ name }) => !uploaded?.has(name)),
+    jobUploads(owner.encoding, jobId, plan, vectors).filter(({ name }) => !uploaded?.has(name)),
   );
   await uploadAll(call, owner, matrixId, 'encryptVector', uploads);
 }

@@ -45,6 +45,8 @@ export interface Plan {
   readonly vectorsPerJob?: number;
   /** The last column is a bias, and x gets a 1 there. */
   readonly biased?: true;
+  /** The last column before any bias holds ones, and x gets its intercept there. */
+  readonly intercept?: true;
 }
 
 export const NONE = -1;
@@ -105,8 +107,13 @@ export function copiesOf({ vectorsPerJob = 1 }: Pick<Plan, 'vectorsPerJob'>): nu
 }
 
 /** The length of x. */
-export function columnCountOf({ gathers, biased }: Plan): number {
-  return gathers.columnCount - (biased ? 1 : 0);
+export function columnCountOf(plan: Plan): number {
+  return plan.gathers.columnCount - addedColumns(plan);
+}
+
+/** The columns for an intercept and a bias, which have an entry in every row. */
+export function addedColumns({ biased, intercept }: Pick<Plan, 'biased' | 'intercept'>): number {
+  return (biased ? 1 : 0) + (intercept ? 1 : 0);
 }
 
 /** A block's gathers, by lane. */

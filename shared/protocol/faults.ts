@@ -5,8 +5,8 @@ import { HeSpmvError, quote, type ErrorCode } from '../errors.js';
  * Of envelopes and documents alike. A release reads every version up to its own, and writes the
  * lowest that an earlier release would not misread.
  */
-export const FORMAT_VERSION = 2;
-export type Version = 1 | typeof FORMAT_VERSION;
+export const FORMAT_VERSION = 3;
+export type Version = 1 | 2 | typeof FORMAT_VERSION;
 
 export function checkVersion(version: number, place: string): void {
   if (version < 1) throw damaged(place, 'it has no format version');

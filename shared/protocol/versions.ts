@@ -22,6 +22,8 @@ export function manifestVersion(
 }
 
 export function patternVersion(plan: Plan): Version {
+  // Earlier releases would take the column of ones for one more entry of x.
+  if (plan.intercept) return 3;
   return plan.biased ? 2 : planVersion(plan);
 }
 

@@ -5,7 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { sealArithmetic } from '../../shared/he/evaluate.js';
 import { Meter } from '../../shared/he/meter.js';
 import { GROUP_SIZE, PREFIX } from '../../shared/protocol/names.js';
-import { KINDS } from '../formats/sample-plans.js';
+import { kindsOf } from '../formats/sample-plans.js';
 import { filesUnder, freshSamples } from '../formats/sample.js';
 import { CALM, Cloud, FAULTS } from './support/cloud.js';
 import { MemoryStore } from './support/memory-store.js';
@@ -21,6 +21,8 @@ import {
 
 const LONG = import.meta.env.MODE === 'long';
 const FIRST_SEED = Number(process.env.HE_SPMV_TEST_SEED ?? 1);
+// Version 3 changes only the pattern file, which the functions never see.
+const KINDS = [...kindsOf(1), ...kindsOf(2)];
 const open = freshSamples(...KINDS);
 
 async function runMany(label, count, makeScenario) {

@@ -29,7 +29,7 @@ test.each([
   ['entries of a .npz', matrixIn, npz('csr', { data: declared(LIMITS.entries + 1) }), undefined, LIMITS.entries],
   ['values in a .npy', vectorsIn, declared(LIMITS.columns + 1), undefined, LIMITS.columns],
   ['vectors in a .npy', vectorsIn, declared(2, LIMITS.batchVectors + 1), undefined, LIMITS.batchVectors],
-  ['values in a sparse batch', vectorsIn, real('1000000 1000 0'), 2, LIMITS.entries],
+  ['values in a sparse batch that is asked for in full', vectorsIn, real('1000000 1000 0'), undefined, LIMITS.entries],
 ])('refuses too many %s without allocating for them', async (_, read, file, line, limit) => {
   await expectSmall(() => expectRefusal(read(file), { line, code, cause: `limit of ${limit}` }));
 });

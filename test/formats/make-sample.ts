@@ -84,6 +84,7 @@ export async function makeSample(kind, directory, quota = undefined) {
     matrix,
     x: [...vectors[0]],
     biased: plan.biased,
+    intercept: plan.intercept,
   };
   await writeFile(join(directory, 'sample.json'), `${JSON.stringify(facts)}\n`);
 }

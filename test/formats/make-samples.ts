@@ -11,5 +11,4 @@ const directory = fileURLToPath(new URL(`samples/v${FORMAT_VERSION}`, import.met
 // Fails if they exist. Samples stand for what users have stored, so they are never made again.
 await mkdir(directory);
 for (const kind of kindsOf(FORMAT_VERSION)) await makeSample(kind, join(directory, kind));
-await makeSample('integers', join(directory, 'ledger'), 3);
 console.log(`made ${directory}`);

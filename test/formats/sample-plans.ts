@@ -140,6 +140,34 @@ export const SAMPLES = {
       },
     ],
   },
+  intercept: {
+    version: 3,
+    keySet: {
+      holder: 'vector',
+      layout: 'packed',
+      parameters: { scheme: 'bgv', moduli: [60, 49], ...smallRing },
+      bounds,
+    },
+    intercept: true,
+    biased: true,
+    rows: [
+      { 0: 11, 1: -7, 2: 1, 3: 23 },
+      { 1: -31, 2: 1, 3: -5 },
+    ],
+    x: [-13, 101, 17, 1],
+    blocks: [
+      {
+        height: 2048,
+        stacks: 1,
+        masked: false,
+        chunks: [{ height: 2048, width: 2, depth: 2 }],
+        lanes: [
+          { columns: [0, 1, 2, 3], rows: [0] },
+          { columns: [1, 2, 3], rows: [1] },
+        ],
+      },
+    ],
+  },
 };
 
 export const kindsOf = (version) =>
@@ -162,7 +190,7 @@ export function matrixOf({ rows, x }) {
   };
 }
 
-export function planOf({ rows, x, blocks, vectorsPerJob, biased }) {
+export function planOf({ rows, x, blocks, vectorsPerJob, biased, intercept }) {
   const lanes = blocks.flatMap((block) => block.lanes);
   const padded = (items, length) => Array.from({ length }, (_, at) => items[at] ?? NONE);
   const rowMap = blocks.flatMap((block) =>
@@ -182,6 +210,7 @@ export function planOf({ rows, x, blocks, vectorsPerJob, biased }) {
   return {
     ...(vectorsPerJob && { vectorsPerJob }),
     ...(biased && { biased }),
+    ...(intercept && { intercept }),
     rowCount: rows.length,
     entryCount: rows.flatMap(Object.keys).length,
     blocks: blocks.map((block) => JSON.parse(JSON.stringify({ ...block, lanes: undefined }))),

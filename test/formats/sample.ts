@@ -36,8 +36,13 @@ export function openSample(source) {
     remove: (...names) =>
       names.forEach((name) => rmSync(join(store, name), { recursive: true, force: true })),
     // A job of one vector answers to its own id too.
-    submit: async (x = facts.x, more = {}) =>
-      (await submit([x], { ...vectorOptions, ...more }))[0].split('.')[0],
+    async submit(given = facts.x, more = {}) {
+      // A sample's x ends in its intercept, if it has one.
+      const hasIntercept = facts.intercept && given.length === facts.x.length;
+      const x = hasIntercept ? given.slice(0, -1) : given;
+      const intercepts = hasIntercept ? given.slice(-1) : undefined;
+      return (await submit([x], { ...vectorOptions, intercepts, ...more }))[0].split('.')[0];
+    },
     retry: (jobId = facts.jobId) => retry(jobId, options),
     result: (jobId = facts.jobId, more = {}) => result(jobId, { ...options, keys, ...more }),
     expectRight(y, given = facts.x) {

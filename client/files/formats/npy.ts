@@ -1,11 +1,10 @@
 import { quote } from '../../../shared/errors.js';
 import type { Values } from '../../../shared/sparse/csr.js';
-import { toValues, type VectorInput } from '../../inputs/arrays.js';
+import { denseCsr, toValues, type VectorInput } from '../../inputs/arrays.js';
 import { badInput, checkLimit, COMPLEX, counted } from '../../inputs/faults.js';
 import { checkStatedShape, type Settings } from '../../inputs/read-options.js';
 import type { ByteSource } from '../bytes/byte-source.js';
 import { batchOf } from '../tables/batch.js';
-import { denseCsr } from '../tables/dense.js';
 import { byFile, type NamedMatrix } from '../tables/reading.js';
 
 export interface NpyHeader {
@@ -38,6 +37,7 @@ const ARRAYS = new Map<string, new (buffer: ArrayBuffer) => NumberArray>([
   ['u2', Uint16Array],
   ['u4', Uint32Array],
   ['u8', BigUint64Array],
+  ['f2', Uint16Array],
   ['f4', Float32Array],
   ['f8', Float64Array],
 ]);
@@ -104,7 +104,18 @@ export async function readNpyNumbers(source: ByteSource, header: NpyHeader): Pro
   if (header.bigEndian && itemBytes > 1) {
     Buffer.from(buffer)[itemBytes === 2 ? 'swap16' : itemBytes === 4 ? 'swap32' : 'swap64']();
   }
-  return new TypedArray(buffer);
+  if (kind !== 'f' || itemBytes !== 2) return new TypedArray(buffer);
+  const halves = new Uint16Array(buffer);
+  return new Float32Array(halves.length).map((_, index) => fromHalf(halves[index])) as NumberArray;
+}
+
+/** IEEE 754's binary16: a sign, five bits of exponent and ten of fraction. */
+function fromHalf(bits: number): number {
+  const sign = bits >> 15 ? -1 : 1;
+  const exponent = (bits >> 10) & 31;
+  const fraction = bits & 1023;
+  if (exponent === 31) return fraction ? NaN : sign * Infinity;
+  return sign * (exponent ? (1024 + fraction) * 2 ** (exponent - 25) : fraction * 2 ** -24);
 }
 
 export async function readNpyVectors(source: ByteSource, settings: Settings): Promise<Values[]> {

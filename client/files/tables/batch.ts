@@ -67,7 +67,7 @@ export function checkedBatch(
   if (vectorCount === 0) throw badInput(place, 'there is no vector; give at least one');
   checkLimit(place, 'columns', length);
   checkLimit(place, 'batchVectors', vectorCount);
-  checkLimit(place, 'entries', vectorCount * length);
+  if (!settings.sparse) checkLimit(place, 'entries', vectorCount * length);
   return { vectorCount, length, alongRows };
 }
 

@@ -12,11 +12,13 @@ export interface Axis {
   readonly count: number;
   /** How far apart neighbours are stored. */
   readonly stride: number;
-  /** Where each is stored, once some are left out or moved. */
+  /** Where each is stored, once some are left out or moved. −1 stands for a zero that is not. */
   readonly places?: ArrayLike<number>;
   readonly names?: readonly Label[];
   /** The cells of an index column. */
   readonly indices?: readonly Label[];
+  /** Where the intercept is stored, once it is taken out of the values. */
+  readonly interceptPlace?: number;
 }
 
 export interface Grid {
@@ -39,7 +41,10 @@ export function valueAt({ values, rows, columns }: Grid, row: number, column: nu
 
 export function columnOf({ values, rows, columns }: Grid, column: number): Values {
   const start = offsetOf(columns, column);
-  return values.select(rows.count, (row) => start + offsetOf(rows, row));
+  return values.select(rows.count, (row) => {
+    const offset = offsetOf(rows, row);
+    return offset < 0 ? -1 : start + offset;
+  });
 }
 
 export function picked(axis: Axis, kept: readonly number[]): Axis {
@@ -47,7 +52,8 @@ export function picked(axis: Axis, kept: readonly number[]): Axis {
   return {
     count: kept.length,
     stride,
-    places: places ? kept.map((index) => places[index]) : kept,
+    interceptPlace: axis.interceptPlace,
+    places: places ? kept.map((index) => places[index] ?? -1) : kept,
     names: names && kept.map((index) => names[index]),
     indices: indices && kept.map((index) => indices[index]),
   };

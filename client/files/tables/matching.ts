@@ -5,6 +5,7 @@ import { raiseDoubt } from '../../inputs/doubts.js';
 import type { Settings } from '../../inputs/read-options.js';
 import type { Label } from '../text/rows.js';
 import { type Axis, picked } from './grid.js';
+import { spreadByIndex, withoutIntercept } from './unlisted.js';
 import { listed } from './table.js';
 import { indexIn, isNumbering, rises } from './words.js';
 
@@ -48,15 +49,28 @@ export function placesOf(wanted: readonly string[], names: readonly Label[]): nu
   return distinct(wanted) && distinct(names) ? placesBy(folded) : exact;
 }
 
-/** Whether most of the matrix's column names are among the axis's. */
+/** Whether most of the matrix's column names are among the axis's, or any if the rest may be zero. */
 export function matches({ names }: Pick<Axis, 'names'>, settings: Settings): boolean {
   const wanted = wantedNames(settings);
   if (!wanted || !names) return false;
-  return 2 * placesOf(wanted, names).filter((place) => place >= 0).length > wanted.length;
+  const count = placesOf(wanted, names).filter((place) => place >= 0).length;
+  return settings.missing === 'zero' ? count > 0 : 2 * count > wanted.length;
 }
 
 /** Undefined if the names have nothing in common, so that the values go by position. */
 export function matchedByName(axis: Axis, name: string, settings: Settings): Axis | undefined {
+  const weights = withoutIntercept(axis, name, settings);
+  const placed = placedByName(weights, name, settings) ?? spreadByIndex(weights, name, settings);
+  if (placed || weights === axis) return placed;
+  if (settings.namesUnknown && settings.match !== 'position') {
+    const doubt = `the values go by position, as ${listed(weights.names!)}, for a pattern file has no names`;
+    const wayOut = "pass the matrix owner's file to --matrix-names, or --match position";
+    raiseDoubt(settings, `${name}: ${doubt}; ${wayOut}`);
+  }
+  return weights;
+}
+
+function placedByName(axis: Axis, name: string, settings: Settings): Axis | undefined {
   const wanted = wantedNames(settings);
   const { names } = axis;
   const what = settings.bias ? 'row' : 'column';
@@ -79,22 +93,24 @@ export function matchedByName(axis: Axis, name: string, settings: Settings): Axi
     }
     return undefined;
   }
-  if (missing.length > 0) {
+  if (missing.length > 0 && (settings.missing !== 'zero' || missing.length === wanted.length)) {
     const fault = `there is no value for the matrix's ${missing.length > 1 ? `${what}s` : what} ${listed(missing)}`;
     const other =
       settings.own && !settings.transposed ? ', leave it out with --skip-matrix-columns' : '';
+    const zero = missing.length < wanted.length ? ', give it 0 with --missing zero' : '';
     throw badInput(
       name,
-      `${fault}; add what is missing${other}, or pass --match position to take the values in order`,
+      `${fault}; add what is missing${other}${zero}, or pass --match position to take the values in order`,
     );
   }
   if (places.every((place, at) => place === at) && axis.count === wanted.length) return axis;
-  const used = new Set(places);
-  const taken = new Set(places.map((place) => names[place]));
+  const found = places.filter((place) => place >= 0);
+  const used = new Set(found);
+  const taken = new Set(found.map((place) => names[place]));
   const extra = names.filter((_, at) => !used.has(at));
   const repeated =
-    used.size < places.length
-      ? wanted.find((it, at) => places.indexOf(places[at]) < at)
+    used.size < found.length
+      ? wanted.find((_, at) => places[at] >= 0 && places.indexOf(places[at]) < at)
       : extra.find((it) => taken.has(it));
   if (repeated !== undefined) {
     throw badInput(

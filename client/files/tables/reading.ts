@@ -28,6 +28,9 @@ export interface NamedMatrix {
   readonly matrix: Csr;
   readonly rowNames?: readonly string[];
   readonly columnNames?: readonly string[];
+  /** From PLINK's files: "id chromosome position counted other", with ? for what is not known. */
+  readonly rowVariants?: readonly string[];
+  readonly columnVariants?: readonly string[];
   readonly reading: Reading;
 }
 
@@ -35,6 +38,14 @@ export interface NamedVectors {
   readonly vectors: Values[];
   /** Each vector's header cell or row label. */
   readonly names?: readonly string[];
+  /** With the option `intercept`, if the file has any: what each vector adds to its result. */
+  readonly intercepts?: Values;
+  /** What became of the lines of a scoring file. `matched` includes `flipped`. */
+  readonly variantCounts?: {
+    readonly matched: number;
+    readonly flipped: number;
+    readonly leftOut: number;
+  };
 }
 
 export function byFile<Value>(value: Value): Decision<Value> {

@@ -5,6 +5,7 @@ import { ROLE } from '../text/rows.js';
 import { gridColumns, type GridColumns } from './grid-columns.js';
 import { doubtExtra, placesOf, wantedNames } from './matching.js';
 import { columnsCalled, type Table, titleOf } from './table.js';
+import { INTERCEPT } from './unlisted.js';
 import { areDigits, countsFrom, isTotalName } from './words.js';
 
 export interface Plan extends GridColumns {
@@ -59,6 +60,7 @@ export function planOf(table: Table, settings: Settings): Plan {
     );
   if (2 * places.filter((place) => place >= 0).length > places.length && !inLabels) {
     const used = new Set(places.map((place) => names[place]));
+    for (const name of names) if (settings.intercept && INTERCEPT.test(name)) used.add(name);
     const only = names.flatMap((name, index) => (used.has(name) ? index : []));
     if (!places.includes(-1)) {
       const { roles } = gridColumns(table, wishes, { ...settings, onWarning: () => undefined });

@@ -72,7 +72,11 @@ export async function readVectorTable(
 /** Each column is a vector. */
 export function vectorsOf(grid: Grid): NamedVectors {
   const vectors = Array.from({ length: grid.columns.count }, (_, column) => columnOf(grid, column));
-  return { vectors, names: grid.columns.names?.map(String) };
+  const names = grid.columns.names?.map(String);
+  const { interceptPlace, stride } = grid.rows;
+  if (interceptPlace === undefined) return { vectors, names };
+  const row = turned({ ...grid, rows: { count: 1, stride, places: [interceptPlace] } });
+  return { vectors, names, intercepts: columnOf(row, 0) };
 }
 
 /** The columns that a row would take its values from: without totals, if that makes it fit. */

@@ -32,8 +32,9 @@ export class ValueList {
     this.doubles.length = Math.ceil(length / BLOCK_LENGTH);
   }
 
+  /** The index −1 gives 0. */
   at(index: number): number {
-    return this.doubles[index >>> BLOCK_BITS][index & OFFSET_MASK];
+    return index < 0 ? 0 : this.doubles[index >>> BLOCK_BITS][index & OFFSET_MASK];
   }
 
   /** Copies out `count` values, each from the place that `from` gives. */

@@ -32,7 +32,11 @@ describe('.npy', () => {
     ['three dimensions', doubles([3, 1, 1], [1, 2, 3]), 'has 3 dimensions'],
     ['complex values', npy('<c16', [3], new Float64Array(6)), 'complex values are not supported'],
     ['pickled objects', npy('|O', [3], Buffer.alloc(9)), 'astype'],
-    ['an archive', npz(), 'vectors are not read from an archive'],
+    [
+      'an archive',
+      zip({ 'x.npy': npy('<f8', [3], new Float64Array(3)) }),
+      'vectors are not read from an archive',
+    ],
   ])('refuses %s', async (_, file, cause) => {
     await expectRefusal(vectorsIn(file, { length: 3 }), { cause });
   });

@@ -80,7 +80,6 @@ test.each([
   ['a current that looks like an index', 'v,i\n9,2\n8,3\n4,1\n', {}, '9,8,4 2,3,1', /--columns/, { columns: ['v', 'i'] }],
   ['a value called total', 'item,x\na,5\nb,-7\ntotal,4\n', {}, '5,-7,4', /--no-totals/, { totals: false }],
   ['points that may group', 'Stück\n12.345\n678\n9.876\n', {}, '12.345,678,9.876', /--decimal/, { decimal: 'point' }],
-  ['a recessive weight', PGS.replace('is_haplotype', 'is_recessive').replace('FALSE', 'True'), {}, '5,-7,4', /"is_recessive"/, { columns: ['effect_weight'] }],
   ['numbered names in another order', 'name,x\nx2,5\nx1,-7\nx3,4\n', {}, '5,-7,4', /numbered "x2", "x1".*--match position/, { match: 'position' }],
   ["the matrix's columns in another order", '5\n-7\n4\n', { columnNames: ['2', '0', '1'] }, '5,-7,4', /columns are numbered.*--match position/, { match: 'position' }],
   ['ids before a square batch', '7301,4,2,3\n1522,9,5,6\n4093,7,8,1\n', {}, '7301,1522,4093 4,9,7 2,5,8 3,6,1', /--index-column with --vectors-in rows/, { indexColumn: false }],
@@ -149,12 +148,6 @@ describe("the matrix's column names", () => {
     ['a header beside notes', 'id,note,age,Load (kW)\n4,,5,-7\n', '5,-7,4'],
   ])('are matched with %s', async (_, file, expected) => {
     expect(await read(file, { columnNames })).toBe(expected);
-  });
-
-  test("pick a scoring file's variants", async () => {
-    const options = { length: 2, columnNames: ['rs30', 'rs2'] };
-    expect(await read(PGS, options, /no column for 1 name.*"rs1".*--match names/)).toBe('4,5');
-    expect(await read(PGS, { ...options, match: 'names' })).toBe('4,5');
   });
 
   test("leave out a sample's other columns", async () => {
