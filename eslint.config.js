@@ -15,8 +15,9 @@ const pure = {
   message: 'shared/sparse and shared/plan hold no cryptography and no I/O.',
 };
 const namesAndLimits = {
-  regex: '^(\\.\\./)+(client|functions|scripts|shared/(?!protocol/(names|limits)\\.js$))',
-  message: 'infra takes only names and limits from shared/protocol.',
+  regex:
+    '^(\\.\\./)+(client|functions|scripts|shared/(?!(protocol/(names|limits)|he/engines/settings)\\.js$))',
+  message: 'infra takes only names, limits and the engine setting from shared.',
 };
 const aboveShared = upwards('client', 'functions', 'infra');
 
@@ -66,7 +67,7 @@ const inClient = (layer) => [
 ];
 
 export default tseslint.config(
-  { ignores: ['dist', 'build', 'cdk.out', '.venv*', '**/node_modules'] },
+  { ignores: ['dist', 'build', 'cdk.out', 'engine', '.venv*', '**/node_modules'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   { files: ['**/*.{js,mjs}'], rules: { 'no-undef': 'off' } },
