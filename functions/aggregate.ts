@@ -37,7 +37,7 @@ export async function aggregate(
       : sums;
     await writeParts(store, bind(job, names.resultBlock(jobId, block.index)), parts);
   });
-  await writeDocument(store, names.done(jobId));
+  await writeDocument(store, names.done(jobId), job.used);
 }
 
 /** The sum across chunks, one for each of the block's sums. */

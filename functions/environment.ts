@@ -1,8 +1,9 @@
 import { LRUCache } from 'lru-cache';
-import { sealArithmetic, type Arithmetic } from '../shared/he/evaluate.js';
+import { createArithmetic, type Arithmetic } from '../shared/he/evaluate.js';
 import { Meter } from '../shared/he/meter.js';
 import type { Queue } from '../shared/protocol/queue.js';
 import type { Store } from '../shared/protocol/store.js';
+import { StackCache } from './stack-cache.js';
 
 /** All that a function can reach. In Lambda it is S3 and SQS; embedded, a directory and a list. */
 export interface Environment {
@@ -12,7 +13,7 @@ export interface Environment {
   /** Manifests, keys and the ledger's records. */
   readonly cache: Cache;
   /** Matrix stacks, apart, so that they cannot push the keys out. */
-  readonly stacks: Cache;
+  readonly stacks: StackCache;
 }
 
 const MIB = 2 ** 20;
@@ -48,9 +49,9 @@ export class Cache {
 
 /** A Lambda has 1,769 MB. Beside the stacks that it keeps, a chunk reads up to 128 MiB. */
 export function createCaches(stackMebibytes: number = 512): Pick<Environment, 'cache' | 'stacks'> {
-  return { cache: new Cache(96), stacks: new Cache(stackMebibytes) };
+  return { cache: new Cache(96), stacks: new StackCache(stackMebibytes * MIB) };
 }
 
 export function createEnvironment(store: Store, queue: Queue): Environment {
-  return { store, queue, arithmetic: sealArithmetic(new Meter()), ...createCaches() };
+  return { store, queue, arithmetic: createArithmetic(new Meter()), ...createCaches() };
 }

@@ -1,6 +1,8 @@
 import { mapBounded, range, TRANSFERS } from '../shared/concurrency.js';
 import { HeSpmvError } from '../shared/errors.js';
 import { CONJUGATION_KEY, RELINEARISATION_KEY, rotationKey } from '../shared/he/parameters.js';
+import { ciphertextBytes, limbCount } from '../shared/he/parameters.js';
+import { Stack } from '../shared/he/stack.js';
 import type { PlacedChunk } from '../shared/plan/plan.js';
 import { rotationsOf } from '../shared/plan/tile.js';
 import { groupOf, names } from '../shared/protocol/names.js';
@@ -24,17 +26,19 @@ export async function multiply(task: TaskOf<'multiply'>, environment: Environmen
   const { keyId, parameters, holder } = keySet;
   requireFit(job, chunk);
   const keys = await loadKeys(keySet, chunk, environment);
-  const [vector, ...matrixStacks] = await mapBounded(
+  const read = (name: string): Promise<Uint8Array[]> => readInput(store, job, name, chunk.depth);
+  const stackBytes = chunk.depth * ciphertextBytes(parameters, limbCount(parameters), false);
+  using lease = stacks.lease();
+  const readStack = async (index: number): Promise<Stack> => {
+    if (index === 0) return new Stack(await read(names.vectorStack(jobId, chunk.index)));
+    const name = names.matrixStack(job.folder, chunk.index, index - 1);
+    // What an unsealed job has read was never held to a seal, so it is not kept.
+    return job.seals ? lease.get(name, stackBytes, () => read(name)) : new Stack(await read(name));
+  };
+  const [{ parts: vector }, ...matrixStacks] = await mapBounded(
     range(1 + block.stacks),
     TRANSFERS,
-    (index) => {
-      const read = (name: string): Promise<Uint8Array[]> =>
-        readInput(store, job, name, chunk.depth);
-      if (index === 0) return read(names.vectorStack(jobId, chunk.index));
-      const name = names.matrixStack(job.folder, chunk.index, index - 1);
-      // What an unsealed job has read was never held to a seal.
-      return job.seals ? stacks.get(name, () => read(name), bytesOf) : read(name);
-    },
+    readStack,
   );
   const product = { keyId, parameters, holder, keys, chunk, block, vector, matrixStacks };
   const partials = await arithmetic.multiply(product).catch(blame(`chunk ${chunk.index}`));
@@ -42,10 +46,6 @@ export async function multiply(task: TaskOf<'multiply'>, environment: Environmen
 
   // Also when the partial was there already: its writer may have died before this line.
   await fanIn(job, task.attempt, groupOf(chunk.index), environment);
-}
-
-function bytesOf(parts: readonly Uint8Array[]): number {
-  return parts.reduce((sum, part) => sum + part.length, 0);
 }
 
 async function loadKeys(

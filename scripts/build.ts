@@ -1,9 +1,11 @@
-// Builds dist/: the library, the command, the threads' entry, the construct, types and Lambdas.
+// Builds dist/: the library, the command, the threads' entry, the construct, types, the Lambdas and
+// the native engine. `--lambda x86_64` or `--lambda arm64` also cross-compiles that for Lambda.
 import { execFile } from 'node:child_process';
 import { rm, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
-import { promisify } from 'node:util';
+import { parseArgs, promisify } from 'node:util';
 import { build, type Plugin } from 'esbuild';
+import { buildEngines, linkedCrates, installEngines } from './build-engine.js';
 import { bundleLambdas } from './bundle-lambdas.js';
 import { licencesOf } from './licences.js';
 
@@ -25,9 +27,12 @@ const requireSeal: Plugin = {
   },
 };
 
+const { values: flags } = parseArgs({ options: { lambda: { type: 'string' } } });
+
 await rm('dist', { recursive: true, force: true });
 const tsc = [require.resolve('typescript/bin/tsc'), '--project', 'tsconfig.build.json'];
-const [lambdas, { metafile }] = await Promise.all([
+const [engines, lambdas, { metafile }] = await Promise.all([
+  buildEngines(flags.lambda),
   bundleLambdas(),
   build({
     entryPoints: {
@@ -50,4 +55,6 @@ const [lambdas, { metafile }] = await Promise.all([
   }),
   promisify(execFile)(process.execPath, tsc),
 ]);
-await writeFile('dist/THIRD-PARTY-LICENSES.txt', licencesOf([...lambdas, metafile]));
+await installEngines(engines);
+const crates = engines.length > 0 ? await linkedCrates() : [];
+await writeFile('dist/THIRD-PARTY-LICENSES.txt', licencesOf([...lambdas, metafile], crates));

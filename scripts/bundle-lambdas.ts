@@ -5,7 +5,8 @@ import { build, type Metafile } from 'esbuild';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 
-const USES_SEAL = { dispatch: false, multiply: true, aggregate: true, 'dead-letter': false };
+/** The functions, and whether each computes on ciphertexts. */
+export const COMPUTES = { dispatch: false, multiply: true, aggregate: true, 'dead-letter': false };
 
 /** Bundled CommonJS, SEAL's loader among it, expects these, and an ES module has neither. */
 const COMMONJS_GLOBALS = [
@@ -17,7 +18,7 @@ const COMMONJS_GLOBALS = [
 export async function bundleLambdas(directory = join(ROOT, 'dist/lambda')): Promise<Metafile[]> {
   await rm(directory, { recursive: true, force: true });
   const built = await Promise.all(
-    Object.entries(USES_SEAL).map(([name, usesSeal]) =>
+    Object.entries(COMPUTES).map(([name, computes]) =>
       build({
         absWorkingDir: ROOT,
         entryPoints: { index: `functions/lambda/${name}.ts` },
@@ -34,8 +35,8 @@ export async function bundleLambdas(directory = join(ROOT, 'dist/lambda')): Prom
         // The SDK's ES modules shed their unused commands; its CommonJS build cannot.
         mainFields: ['module', 'main'],
         // By the same rule node-seal would come as its browser build, which no other test runs.
-        alias: usesSeal ? { 'node-seal': 'node-seal/throws_wasm_node_umd.js' } : {},
-        external: usesSeal ? [] : ['node-seal'],
+        alias: computes ? { 'node-seal': 'node-seal/throws_wasm_node_umd.js' } : {},
+        external: computes ? [] : ['node-seal'],
         banner: { js: COMMONJS_GLOBALS },
         metafile: true,
         logLevel: 'warning',

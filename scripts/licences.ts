@@ -2,15 +2,24 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Metafile } from 'esbuild';
 
-/** The licences of the packages whose code the bundles hold, which must travel with it. */
-export function licencesOf(bundles: readonly Metafile[]): string {
+export interface Dependency {
+  readonly folder: string;
+  readonly name: string;
+  readonly license: string;
+}
+
+/** The licences of the packages and crates whose code dist/ holds, which must travel with it. */
+export function licencesOf(bundles: readonly Metafile[], crates: readonly Dependency[]): string {
   const inputs = bundles.flatMap(({ inputs }) => Object.keys(inputs));
   const folders = inputs.flatMap(
     (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
   );
-  const packagesByText = new Map<string, string[]>();
-  for (const folder of [...new Set(folders)].sort()) {
+  const packages = [...new Set(folders)].sort().map((folder): Dependency => {
     const { name, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+    return { folder, name, license };
+  });
+  const packagesByText = new Map<string, string[]>();
+  for (const { folder, name, license } of [...packages, ...crates]) {
     const files = readdirSync(folder).filter((file) => /^(licen[cs]e|notice)/i.test(file));
     const texts = files.map((file) => readFileSync(join(folder, file), 'utf8').trim());
     const text = texts.join('\n\n') || license;

@@ -4,11 +4,14 @@ import type { Tinypool } from 'tinypool';
 import type { Warmth } from './embedded/work.js';
 import { Workers } from './workers.js';
 
-/** A thread takes about this many of the cost model's milliseconds to start and warm up. */
-const THREAD_START = 300;
+/**
+ * A thread takes about this many of the cost model's milliseconds to start and warm up. On SEAL
+ * both the start and the work take about five times as long, so one figure serves both engines.
+ */
+const THREAD_START = 200;
 
 /** With less work than this, a running thread gains a call less than the messages to it cost. */
-const THREAD_SHARE = 50;
+const THREAD_SHARE = 30;
 
 /** What is slow to make: the pool, and the caches of the functions on the caller's thread. */
 interface Equipment {
@@ -49,8 +52,8 @@ export class Threads implements Disposable {
     const { equipment } = this;
     // A call that computed nothing must not push out what another has just left.
     if (spare && !equipment.pool && !equipment.warmth.caches) return;
-    stop(takeSpare());
-    spare = { equipment, timer: setTimeout(() => stop(takeSpare()), LINGER).unref() };
+    discardSpare();
+    spare = { equipment, timer: setTimeout(discardSpare, LINGER).unref() };
   }
 }
 
@@ -63,6 +66,12 @@ function takeSpare(): Equipment | undefined {
   spare = undefined;
   clearTimeout(taken?.timer);
   return taken?.equipment;
+}
+
+function discardSpare(): void {
+  const equipment = takeSpare();
+  stop(equipment);
+  equipment?.warmth.caches?.stacks[Symbol.dispose]();
 }
 
 function stop(equipment: Equipment | undefined): void {

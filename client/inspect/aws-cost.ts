@@ -55,7 +55,7 @@ export function awsCost(
   const blocks = plan.blocks.length;
   // One call for each chunk, and one each for dispatch and aggregate.
   const calls = chunks + 2;
-  const prices = cloudPrices(ringOf({ plan, parameters }));
+  const prices = cloudPrices(ringOf(parameters));
   const seconds = measuredSeconds ?? costOf({ ...counts, chunks: calls }, prices) / 1000;
   // A chunk writes its vector stack and its partial, and lists its group.
   // Admitting a job lists and writes once more. A quota adds two writes and some reads, left out here.

@@ -8,7 +8,7 @@ import {
 } from '../../shared/he/parameters.js';
 import { count, type Counts } from '../../shared/plan/cost.js';
 import { indexArrays } from '../../shared/plan/plan.js';
-import { ringOf, type Planned } from '../numbers/planning.js';
+import type { Planned } from '../numbers/planning.js';
 import { awsCost, type AwsCost } from './aws-cost.js';
 
 /** Roughly what a pattern file takes to describe its blocks and its key set. */
@@ -33,7 +33,8 @@ export interface Costs extends Counts {
 export function costsOf(planned: Planned, holder: Party): Costs {
   const { plan, parameters } = planned;
   const { vectorsPerJob = 1 } = plan;
-  const [counts, { paired }] = [count(plan.blocks), ringOf(planned)];
+  const counts = count(plan.blocks);
+  const paired = plan.blocks.some((block) => block.paired);
   const fresh = (party: Party): number =>
     ciphertextBytes(parameters, limbCount(parameters), party === holder);
   const result = ciphertextBytes(parameters, parameters.resultLimbs, false);

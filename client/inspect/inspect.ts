@@ -1,3 +1,4 @@
+import { engineName } from '../../shared/he/engines/choose.js';
 import { rangeOf } from '../../shared/he/parameters.js';
 import type { Layout, Numbers, Parameters, Party } from '../../shared/he/parameters.js';
 import { addedColumns, columnCountOf } from '../../shared/plan/plan.js';
@@ -34,6 +35,8 @@ export interface Description extends Costs {
   readonly numbers: Numbers;
   readonly holder: Party;
   readonly parameters: Parameters;
+  /** What this machine computes with, such as "native avx512" or "seal". */
+  readonly engine: string;
   /**
    * For integers, in decimal. `largestRowSum` is missing when the values are not all integers. It
    * counts a bias divided by `maxVector`.
@@ -114,6 +117,7 @@ export function describe(
     numbers: bounds ? 'integer' : 'real',
     holder,
     parameters,
+    engine: engineName(parameters),
     ...(range ? { range } : { accuracy: ACCURACY }),
     ...costsOf(planned, holder),
   };

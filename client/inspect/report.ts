@@ -72,6 +72,7 @@ function sectionsOf(name: string, inspection: Description): Sections {
         'encryption',
         `${parameters.scheme.toUpperCase()}, degree ${parameters.degree}, 128-bit security`,
       ],
+      ['engine', `${inspection.engine}, on this machine`],
       [
         'chunks',
         `${grouped(inspection.chunks)}, with ${counted(inspection.rotations, 'rotation')} in all`,

@@ -47,13 +47,12 @@ export interface Brief extends PublishedOptions {
   readonly paired?: boolean;
 }
 
-export function ringOf({ plan, parameters }: Planned): Ring {
-  const paired = plan.blocks.some((block) => block.paired);
-  return { degree: parameters.degree, limbs: limbCount(parameters), paired };
+export function ringOf(parameters: Parameters): Ring {
+  return { degree: parameters.degree, limbs: limbCount(parameters) };
 }
 
 export function pricesOf(planned: Planned, use: Use): Prices {
-  return pricesFor(ringOf(planned), use);
+  return pricesFor(ringOf(planned.parameters), use);
 }
 
 /** The cost model's milliseconds for one job. */
@@ -65,10 +64,9 @@ type Form = Omit<Brief, 'layout' | 'sets'>;
 
 function targetOf(parameters: Parameters, form: Form): Target & { parameters: Parameters } {
   const { use, paired = false } = form;
-  const { degree, scheme } = parameters;
-  const limbs = limbCount(parameters);
-  const bytes = ciphertextBytes(parameters, limbs, false);
-  const prices = pricesFor({ degree, limbs, paired }, use);
+  const { scheme } = parameters;
+  const bytes = ciphertextBytes(parameters, limbCount(parameters), false);
+  const prices = pricesFor(ringOf(parameters), use);
   return {
     parameters,
     slots: slotCount(parameters) / copiesOf(form),

@@ -1,4 +1,5 @@
 import { range } from '../../shared/concurrency.js';
+import { engineName } from '../../shared/he/engines/choose.js';
 import { PUBLIC_KEY } from '../../shared/he/parameters.js';
 import { count } from '../../shared/plan/cost.js';
 import { stepsOf } from '../../shared/plan/tile.js';
@@ -97,6 +98,7 @@ export async function multiplyBatch(
     layout,
     numbers,
     parameters,
+    engine: engineName(parameters),
     threads: workers.threads,
     vectors: batch.length,
     vectorsPerJob: plan.vectorsPerJob ?? 1,

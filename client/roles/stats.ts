@@ -20,6 +20,8 @@ export interface Stats {
   readonly layout: Layout;
   readonly numbers: Numbers;
   readonly parameters: Parameters;
+  /** Such as "native avx512" or "seal". */
+  readonly engine: string;
   readonly threads: number;
   readonly vectors: number;
   readonly vectorsPerJob: number;
@@ -27,7 +29,7 @@ export interface Stats {
   readonly plan: Counts;
   /** Wall-clock time. `keys` includes starting the threads and SEAL. */
   readonly milliseconds: Readonly<Record<Phase, number>>;
-  /** Time inside SEAL, summed over threads. */
+  /** Time inside the engine, native or SEAL, summed over threads. */
   readonly sealMilliseconds: Readonly<Record<Phase, number>>;
   readonly operations: Readonly<Record<Operation, number>>;
   readonly bytes: Readonly<Record<'matrixOwner' | 'vectorOwner' | 'keyHolder' | 'cloud', Traffic>>;

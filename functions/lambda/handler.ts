@@ -5,6 +5,7 @@ import type { Context, SQSBatchResponse, SQSEvent, SQSRecord } from 'aws-lambda'
 import { S3Store } from '../../shared/aws/s3-store.js';
 import { SqsQueue } from '../../shared/aws/sqs-queue.js';
 import { HeSpmvError, messageOf } from '../../shared/errors.js';
+import { engineName } from '../../shared/he/engines/choose.js';
 import { FUNCTION_ENV } from '../../shared/protocol/names.js';
 import type { Task } from '../../shared/protocol/queue.js';
 import { createEnvironment, type Environment } from '../environment.js';
@@ -33,7 +34,9 @@ export function createHandler(steps: readonly Task['step'][], work: Work): Handl
   const environment = createEnvironment(new S3Store(bucket), queue);
   // The function's name keeps apart the metrics of two deployments in one account.
   const serviceName = setting('AWS_LAMBDA_FUNCTION_NAME');
-  const logger = new Logger({ serviceName, persistentKeys: { node: process.versions.node } });
+  const computes = steps.every((step) => step !== 'dispatch');
+  const persistentKeys = { node: process.versions.node, ...(computes && { engine: engineName() }) };
+  const logger = new Logger({ serviceName, persistentKeys });
   const metrics = new Metrics({ namespace: 'he-spmv', serviceName });
   const processor = new BatchProcessor(EventType.SQS);
 

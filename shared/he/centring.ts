@@ -7,30 +7,18 @@
  * the Rudin–Shapiro sequence, whose magnitude is at most √(2N) at every frequency, so no plaintext
  * can follow it. This takes no key, so the cloud does it, and it serves every stored ciphertext.
  */
-import type { Context } from './context.js';
-import type { Meter } from './meter.js';
-import { ciphertextOf } from './polynomials.js';
-import type { Ciphertext } from './seal.js';
+import type { Context } from './engines/engine.js';
+import type { Ciphertext } from './engines/evaluator.js';
 
-export function centre(context: Context, ciphertext: Ciphertext, meter: Meter): void {
-  if (context.parameters.scheme !== 'bgv') return;
-  const offset = context.constant('centring', (scope) => {
-    const level = context.levels.fresh;
-    const coefficients = new BigUint64Array(2 * level.limbs * level.degree);
-    const half = Uint8Array.from({ length: level.degree }, (_, at) => parity(at & (at >> 1)));
-    for (let limb = 0; limb < 2 * level.limbs; limb++) {
-      const t = BigInt(context.parameters.plainModulus) % context.primes[limb % level.limbs];
-      for (let at = 0; at < half.length; at++)
-        if (half[at]) coefficients[limb * half.length + at] = t;
-    }
-    // SEAL brings a BGV ciphertext into NTT form as it loads it.
-    return context.load(
-      scope.own(context.seal.CipherText()),
-      ciphertextOf(level, coefficients),
-      meter,
-    );
+export function centre(context: Context, ciphertext: Ciphertext): void {
+  const { parameters, evaluator } = context;
+  if (parameters.scheme !== 'bgv') return;
+  const offset = context.constants.get('centring', () => {
+    const t = BigInt(parameters.plainModulus);
+    const coefficients = new BigUint64Array(parameters.degree);
+    return evaluator.constant(coefficients.map((_, at) => (parity(at & (at >> 1)) ? t : 0n)));
   });
-  meter.time(() => context.evaluator.add(ciphertext, offset, ciphertext));
+  evaluator.add(ciphertext, offset);
 }
 
 function parity(bits: number): number {

@@ -1,16 +1,19 @@
+/** The schedule of the cloud's work. Every choice that bears on noise is made here, for any engine. */
 import { range } from '../concurrency.js';
 import { sumsOf, type Block, type Chunk } from '../plan/plan.js';
 import { foldTile } from '../plan/tile.js';
 import { powersOfTwo } from '../plan/total-sum.js';
 import { centre } from './centring.js';
-import { Context } from './context.js';
+import { engineFor } from './engines/choose.js';
+import type { Context, Engine } from './engines/engine.js';
+import type { Ciphertext, Evaluator, LevelName, SwitchingKey } from './engines/evaluator.js';
+import { sealEngine, type SealEvaluator } from './engines/seal/evaluator.js';
 import type { Meter } from './meter.js';
 import { lowWidthOf } from './noise.js';
-import { turn } from './pairs.js';
-import { CONJUGATION_KEY, RELINEARISATION_KEY, rotationKey } from './parameters.js';
+import { CONJUGATION_KEY, powerOfStep, RELINEARISATION_KEY, rotationKey } from './parameters.js';
 import type { Parameters, Party } from './parameters.js';
-import { loadSeal, Scope, type Ciphertext, type Seal } from './seal.js';
-import { checkSwitchingKey } from './serialised.js';
+import { Scope } from './scope.js';
+import type { Stack } from './stack.js';
 
 export interface Product {
   readonly keyId: string;
@@ -22,7 +25,7 @@ export interface Product {
   readonly chunk: Chunk;
   readonly block: Block;
   readonly vector: readonly Uint8Array[];
-  readonly matrixStacks: readonly (readonly Uint8Array[])[];
+  readonly matrixStacks: readonly Stack[];
 }
 
 export interface Term {
@@ -40,14 +43,18 @@ export interface Arithmetic {
   maskAndSum(parameters: Parameters, terms: readonly Term[]): Promise<Uint8Array>;
 }
 
-export function sealArithmetic(meter: Meter): Arithmetic {
+export function createArithmetic(meter: Meter, engine?: Engine): Arithmetic {
   return {
     async multiply(product) {
-      using evaluation = new Evaluation(await loadSeal(), product.parameters, meter);
+      const { parameters } = product;
+      using evaluation = new Evaluation(engine ?? (await engineFor(parameters)), parameters, meter);
       return evaluation.multiply(product);
     },
     async maskAndSum(parameters, terms) {
-      using evaluation = new Evaluation(await loadSeal(), parameters, meter);
+      // Only the paper's layout has masks, and only SEAL applies them.
+      const hasMasks = terms.some(({ mask }) => mask !== undefined);
+      const chosen = await (hasMasks ? sealEngine() : (engine ?? engineFor(parameters)));
+      using evaluation = new Evaluation(chosen, parameters, meter);
       return evaluation.maskAndSum(terms);
     },
   };
@@ -55,147 +62,148 @@ export function sealArithmetic(meter: Meter): Arithmetic {
 
 class Evaluation extends Scope {
   private readonly context: Context;
+  private readonly evaluator: Evaluator;
 
   constructor(
-    private readonly seal: Seal,
+    private readonly engine: Engine,
     private readonly parameters: Parameters,
     private readonly meter: Meter,
   ) {
     super();
-    this.context = Context.of(seal, parameters, meter);
+    this.context = engine.contextOf(parameters, meter);
+    this.evaluator = this.context.evaluator;
   }
 
   multiply(product: Product): Uint8Array[] {
-    const { context, meter } = this;
-    const { evaluator } = context;
-    const load = (party: Party, target: Ciphertext, bytes: Uint8Array): Ciphertext => {
-      context.loadCiphertext(target, bytes, 'fresh', meter);
-      if (party !== product.holder) centre(context, target, meter);
-      return target;
-    };
-    const vector = product.vector.map((bytes) => load('vector', this.ciphertext(), bytes));
-    const [factor, term, rotated] = Array.from({ length: 3 }, () => this.ciphertext());
-    // A fold holds two products and two sums at most, while it makes a third sum.
-    const [nextProduct, nextSum] = [this.inTurn(2), this.inTurn(3)];
-    const relinearisation = this.key(product, RELINEARISATION_KEY, () => this.seal.RelinKeys());
-    const multiplyStack = (stack: number, target: Ciphertext): Ciphertext => {
-      product.matrixStacks[stack].forEach((bytes, index) => {
-        load('matrix', factor, bytes);
-        meter.count('multiplications', () =>
-          evaluator.multiply(factor, vector[index], index === 0 ? target : term),
-        );
-        if (index > 0) this.add(target, term, target);
-      });
-      meter.count('relinearisations', () => evaluator.relinearize(target, relinearisation, target));
-      return target;
-    };
-
     const { chunk, block } = product;
     const { tile = 1, masked, paired } = block;
+    const loader = (party: Party) => (bytes: Uint8Array, scope: Scope) => {
+      const ciphertext = scope.own(this.load(bytes, 'fresh'));
+      if (party !== product.holder) this.meter.time(() => centre(this.context, ciphertext));
+      return ciphertext;
+    };
+    const vector = product.vector.map((bytes) => loader('vector')(bytes, this));
+    const multiplyStack = (stack: Stack): Ciphertext =>
+      stack.with(loader('matrix'), this.engine.keepsStacksLoaded, (matrix) =>
+        this.sumOfProducts(product, matrix, vector),
+      );
+
+    // A fold holds two products and two sums at most, while it makes a third sum.
+    const [keepProduct, keepSum] = [this.keepLatest(2), this.keepLatest(3)];
     const firstLowStep = (chunk.height * chunk.width) / lowWidthOf(this.parameters, chunk, block);
     return range(sumsOf(block)).map((index) => {
       const productOf = (stack: number): Ciphertext =>
-        multiplyStack(index * tile + stack, nextProduct());
+        keepProduct(multiplyStack(product.matrixStacks[index * tile + stack]));
       const partial = foldTile(productOf, chunk, block, {
         addRotated: (addend, value, step) => {
           if (step >= firstLowStep) for (const it of [addend, value]) this.switchDown(it);
-          this.rotate(product, value, step, rotated);
-          return this.add(addend, rotated, nextSum());
+          return this.add(keepSum(this.rotate(product, value, step)), addend);
         },
       });
-      if (paired) {
-        const key = this.key(product, CONJUGATION_KEY, () => this.seal.GaloisKeys());
-        meter.count('rotations', () => evaluator.complexConjugate(partial, key, rotated));
-        this.add(partial, rotated, partial);
-      }
+      if (paired) this.addConjugate(product, partial);
       // A partial that awaits its mask keeps all its limbs.
       if (!masked) this.switchDown(partial);
-      return context.save(partial, meter);
+      return this.save(partial);
     });
   }
 
   maskAndSum(terms: readonly Term[]): Uint8Array {
-    const [term, masked, total] = Array.from({ length: 3 }, () => this.ciphertext());
-    const accumulate = (sum: Ciphertext, addend: Ciphertext): void => {
-      if (sum.size === 0) sum.copy(addend);
-      else this.add(sum, addend, sum);
-    };
+    const { evaluator, meter } = this;
+    let total: Ciphertext | undefined;
+    let masked: Ciphertext | undefined;
+    const added = (sum: Ciphertext | undefined, term: Ciphertext): Ciphertext =>
+      sum ? this.add(sum, term) : term;
     for (const { ciphertext, mask, imaginary } of terms) {
-      const level = mask === undefined ? 'result' : 'fresh';
-      this.context.loadCiphertext(term, ciphertext, level, this.meter);
-      if (mask !== undefined) this.applyMask(term, mask);
+      const term = this.own(this.load(ciphertext, mask === undefined ? 'result' : 'fresh'));
       if (imaginary) {
-        turn(this.context, term, 'result', this.meter);
-        term.setScale(total.scale);
+        meter.time(() => evaluator.turn(term));
+        evaluator.setScale(term, evaluator.scale(total!));
       }
-      accumulate(mask === undefined ? total : masked, term);
+      if (mask === undefined) {
+        total = added(total, term);
+      } else {
+        meter.count('masks', () => (evaluator as SealEvaluator).mask(term as never, mask));
+        masked = added(masked, term);
+      }
     }
-    if (masked.size > 0) {
+    if (masked) {
       this.switchDown(masked);
-      accumulate(total, masked);
+      total = added(total, masked);
     }
-    return this.context.save(total, this.meter);
+    return this.save(total!);
   }
 
-  /** Masking: ones in the first `height` slots, zeros over the unfinished sums behind them. */
-  private applyMask(partial: Ciphertext, height: number): void {
+  /** HE-Mult of a whole stack, with one relinearisation. */
+  private sumOfProducts(
+    product: Product,
+    matrix: readonly Ciphertext[],
+    vector: readonly Ciphertext[],
+  ): Ciphertext {
+    const key = this.key(product, RELINEARISATION_KEY, 1);
+    const { operations } = this.meter.reading;
+    operations.multiplications += matrix.length;
+    operations.additions += matrix.length - 1;
+    return this.meter.count('relinearisations', () =>
+      this.evaluator.sumOfProducts(matrix, vector, key),
+    );
+  }
+
+  /** Returns a new ciphertext. There are keys for powers of two alone, so a step may take several. */
+  private rotate(product: Product, source: Ciphertext, step: number): Ciphertext {
+    using between = new Scope();
+    return powersOfTwo(step).reduce((from: Ciphertext, part) => {
+      if (from !== source) between.own(from);
+      const key = this.key(product, rotationKey(part), powerOfStep(part, this.parameters));
+      return this.meter.count('rotations', () => this.evaluator.substitute(from, key));
+    }, source);
+  }
+
+  /**
+   * Two entries of a row share a slot as a − i·b, and their entries of x as x + i·y:
+   *
+   *     (a − i·b)(x + i·y) = (ax + by) + i·(ay − bx)
+   *
+   * Adding the conjugate doubles the sum and removes the imaginary part, which would tell the key
+   * holder more than y. The imaginary half of a result then carries its exponents.
+   */
+  private addConjugate(product: Product, target: Ciphertext): void {
+    const key = this.key(product, CONJUGATION_KEY, 2 * this.parameters.degree - 1);
     using scope = new Scope();
-    const mask = scope.own(this.seal.PlainText());
-    this.meter.count('masks', () => {
-      this.context.integers!.encode(new Int32Array(height).fill(1), mask);
-      this.context.evaluator.multiplyPlain(partial, mask, partial);
-    });
-  }
-
-  private rotate(product: Product, source: Ciphertext, step: number, target: Ciphertext): void {
-    const { evaluator } = this.context;
-    const { scheme, degree } = this.parameters;
-    powersOfTwo(step).forEach((power, index) => {
-      const key = this.key(product, rotationKey(power), () => this.seal.GaloisKeys());
-      const from = index === 0 ? source : target;
-      this.meter.count('rotations', () => {
-        if (scheme === 'ckks') evaluator.rotateVector(from, power, key, target);
-        else if (power === degree / 2) evaluator.rotateColumns(from, key, target);
-        else evaluator.rotateRows(from, power, key, target);
-      });
-    });
+    const conjugate = this.meter.count('rotations', () => this.evaluator.substitute(target, key));
+    this.add(target, scope.own(conjugate));
   }
 
   private switchDown(ciphertext: Ciphertext): void {
-    const { evaluator } = this.context;
-    while (ciphertext.coeffModulusSize > this.parameters.resultLimbs) {
-      this.meter.count('modulusSwitches', () => {
-        if (this.parameters.scheme === 'ckks') evaluator.rescaleToNext(ciphertext, ciphertext);
-        else evaluator.cipherModSwitchToNext(ciphertext, ciphertext);
-      });
+    while (this.evaluator.limbs(ciphertext) > this.parameters.resultLimbs) {
+      this.meter.count('modulusSwitches', () => this.evaluator.switchDown(ciphertext));
     }
   }
 
-  /** SEAL copies `left` into the target first, so the target may be `left` but never `right`. */
-  private add(left: Ciphertext, right: Ciphertext, target: Ciphertext): Ciphertext {
-    this.meter.count('additions', () => this.context.evaluator.add(left, right, target));
+  private add(target: Ciphertext, other: Ciphertext): Ciphertext {
+    this.meter.count('additions', () => this.evaluator.add(target, other));
     return target;
   }
 
-  private key<T extends ReturnType<Seal['RelinKeys' | 'GaloisKeys']>>(
-    { keyId, keys }: Product,
-    name: string,
-    make: () => T,
-  ): T {
-    return this.context.key(keyId, name, (scope) => {
-      const bytes = keys.get(name)!;
-      checkSwitchingKey(bytes, this.context.levels.key);
-      return this.context.load(scope.own(make()), bytes, this.meter);
-    });
+  private load(bytes: Uint8Array, level: LevelName): Ciphertext {
+    return this.meter.time(() => this.evaluator.load(bytes, level));
   }
 
-  private inTurn(count: number): () => Ciphertext {
-    const ciphertexts = Array.from({ length: count }, () => this.ciphertext());
-    let turns = 0;
-    return () => ciphertexts[turns++ % count];
+  private save(ciphertext: Ciphertext): Uint8Array {
+    return this.meter.time(() => this.evaluator.save(ciphertext));
   }
 
-  private ciphertext(): Ciphertext {
-    return this.own(this.seal.CipherText());
+  private key({ keyId, keys }: Product, name: string, power: number): SwitchingKey {
+    const load = (): SwitchingKey => this.evaluator.switchingKey(keys.get(name)!, power);
+    return this.context.keysOf(keyId).get(name, () => this.meter.time(load));
+  }
+
+  /** Returns a function that takes charge of a ciphertext, and deletes all but the latest few. */
+  private keepLatest(count: number): (ciphertext: Ciphertext) => Ciphertext {
+    const latest: Ciphertext[] = [];
+    this.own({ delete: () => latest.forEach((it) => it.delete()) });
+    return (ciphertext) => {
+      if (latest.push(ciphertext) > count) latest.shift()!.delete();
+      return ciphertext;
+    };
   }
 }

@@ -11,7 +11,7 @@ export type Operation =
 
 export interface Reading {
   readonly operations: Record<Operation, number>;
-  /** Time inside node-seal, summed over threads. */
+  /** Time inside the engine, native or SEAL, summed over threads. */
   sealMilliseconds: number;
 }
 
@@ -32,7 +32,7 @@ export class Meter {
     sealMilliseconds: 0,
   };
 
-  /** Times a call into SEAL. Calls must not nest. */
+  /** Times a call into the engine. Calls must not nest. */
   time<T>(call: () => T): T {
     const start = performance.now();
     const result = call();

@@ -120,9 +120,17 @@ export const MAX_REAL_ROW = 2 ** 24;
 /** The scale for exponents. They are integers under 2^14, and the noise stays under 2^15. */
 export const EXPONENT_SCALE_BITS = 40;
 
-/** Every scale that a stored ciphertext of reals may have, or come from. */
-export const SCALES = {
-  fresh: [52, 56, 62, 66].map((bits) => 2 ** bits),
-  product: 2 ** 118,
-  exponent: 2 ** EXPONENT_SCALE_BITS,
-} as const;
+/**
+ * Every scale that a stored ciphertext may have, by its level. A product of reals has the scale
+ * 2^118, and is then divided by the prime of its last limb.
+ */
+export function scalesOf(
+  { scheme }: Parameters,
+  lastLimbPrime: number,
+): Record<'fresh' | 'result', number[]> {
+  if (scheme !== 'ckks') return { fresh: [1], result: [1] };
+  return {
+    fresh: [52, 56, 62, 66].map((bits) => 2 ** bits),
+    result: [2 ** 118 / lastLimbPrime, 2 ** EXPONENT_SCALE_BITS],
+  };
+}

@@ -53,6 +53,17 @@ export const REAL_PARAMETERS: Parameters = {
   resultLimbs: 1,
 };
 
+/** Whether he-spmv makes keys on this ring for the packed layout. */
+export function isPackedSet({ scheme, degree, moduli, resultLimbs }: Parameters): boolean {
+  return [...INTEGER_RINGS.packed, REAL_PARAMETERS].some(
+    (ring) =>
+      ring.scheme === scheme &&
+      ring.degree === degree &&
+      ring.resultLimbs === resultLimbs &&
+      String(ring.moduli) === String(moduli),
+  );
+}
+
 /** The sets whose t holds results of magnitude `range`, cheapest first. */
 export function integerParameters(layout: Layout, range: bigint): Parameters[] {
   return INTEGER_RINGS[layout].map((ring) => ({
@@ -99,6 +110,17 @@ export const CONJUGATION_KEY = 'conjugate';
 /** A step of half the degree swaps the two rows of integer slots. */
 export function rotationKey(step: number): string {
   return `rotate-${step}`;
+}
+
+/** A rotation by this step substitutes X^power for X. The power is 3^step, or −1 for the swap. */
+export function powerOfStep(step: number, { degree }: Parameters): number {
+  if (step === degree / 2) return 2 * degree - 1;
+  let power = 1;
+  for (let [square, rest] = [3, step]; rest > 0; rest >>= 1) {
+    if (rest & 1) power = (power * square) % (2 * degree);
+    square = (square * square) % (2 * degree);
+  }
+  return power;
 }
 
 /** Whether values travel divided by powers of two, with their exponents encrypted beside them. */

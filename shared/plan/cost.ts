@@ -30,11 +30,10 @@ export interface Prices {
 /** A plan is made for this many jobs on one machine, or for a matrix that stays published. */
 export type Use = number | 'each later job';
 
-/** What SEAL's times depend on. */
+/** What the engine's times depend on. */
 export interface Ring {
   readonly degree: number;
   readonly limbs: number;
-  readonly paired: boolean;
 }
 
 /** The vector owner's uplink, by which a published matrix is planned. */
@@ -51,24 +50,25 @@ export const CLOUD_CALL = 30;
 const EMBEDDED_CALL = 1.5;
 
 /**
- * SEAL's time goes into transforms over `limbs` primes, and one more where a public or switching
- * key is used. The factors are node-seal's milliseconds per prime at degree 8192.
+ * The engine's time goes into transforms over `limbs` primes, and one more where a public or
+ * switching key is used. The factors are milliseconds per prime at degree 8192, on the native engine
+ * with AVX2, which is what Lambda has. Every machine uses them, so a matrix has one plan everywhere.
  */
-function sealTimes({ degree, limbs, paired }: Ring): Record<SealStep, number> {
+function engineTimes({ degree, limbs }: Ring): Record<Step, number> {
   const size = degree / 8192;
-  const pairing = paired ? 0.6 * limbs : 0;
   return {
-    publicEncrypt: (1.8 * (limbs + 1) + pairing) * size,
-    secretEncryptAndLoad: (1.2 * limbs + pairing) * size,
-    copy: 0.25 * limbs * size,
-    multiply: 0.4 * limbs * size,
-    keySwitch: 0.28 * (limbs + 1) * (limbs + 2) * size,
-    switchDown: 0.5 * limbs * size,
-    decrypt: 1.5 * size,
+    publicEncrypt: 0.75 * (limbs + 1) * size,
+    secretEncryptAndLoad: 0.7 * limbs * size,
+    // Digests and copies, on the way into the store and out of it.
+    copy: 0.3 * limbs * size,
+    multiply: 0.12 * limbs * size,
+    keySwitch: 0.125 * (limbs + 1) * (limbs + 2) * size,
+    switchDown: 0.35 * limbs * size,
+    decrypt: 0.9 * size,
   };
 }
 
-type SealStep =
+type Step =
   | 'publicEncrypt'
   | 'secretEncryptAndLoad'
   | 'copy'
@@ -88,28 +88,28 @@ function transfer(degree: number, limbs: number, megabits: number): number {
 
 /** The functions' share of a job on AWS, none of them warm. */
 export function cloudPrices(ring: Ring): Prices {
-  const seal = sealTimes(ring);
+  const time = engineTimes(ring);
   const read = transfer(ring.degree, ring.limbs, CLOUD_MEGABITS);
   return {
     vectorCiphertext: read,
-    matrixCiphertext: seal.multiply + read,
-    keySwitch: seal.keySwitch,
+    matrixCiphertext: time.multiply + read,
+    keySwitch: time.keySwitch,
     chunk: CLOUD_CALL,
-    partial: seal.switchDown,
+    partial: time.switchDown,
     resultCiphertext: transfer(ring.degree, 1, CLOUD_MEGABITS),
   };
 }
 
 export function pricesFor(ring: Ring, use: Use): Prices {
-  const seal = sealTimes(ring);
+  const time = engineTimes(ring);
   if (use !== 'each later job') {
     return {
-      vectorCiphertext: seal.publicEncrypt + seal.copy,
-      matrixCiphertext: (seal.secretEncryptAndLoad + seal.copy / 2) / use + seal.multiply,
-      keySwitch: seal.keySwitch,
+      vectorCiphertext: time.publicEncrypt + time.copy,
+      matrixCiphertext: (time.secretEncryptAndLoad + time.copy / 2) / use + time.multiply,
+      keySwitch: time.keySwitch,
       chunk: EMBEDDED_CALL,
-      partial: seal.switchDown,
-      resultCiphertext: seal.decrypt,
+      partial: time.switchDown,
+      resultCiphertext: time.decrypt,
     };
   }
   const cloud = cloudPrices(ring);
@@ -118,12 +118,12 @@ export function pricesFor(ring: Ring, use: Use): Prices {
   return {
     ...cloud,
     // The mean of both holders' prices, so that one plan, the one inspect shows, serves either.
-    vectorCiphertext: (seal.publicEncrypt + moved + seal.secretEncryptAndLoad + moved / 2) / 2,
-    // A warm function has the matrix at hand.
-    matrixCiphertext: seal.multiply + seal.copy / 2,
-    keySwitch: seal.keySwitch * OVERLAP,
+    vectorCiphertext: (time.publicEncrypt + moved + time.secretEncryptAndLoad + moved / 2) / 2,
+    // A warm function has the matrix loaded.
+    matrixCiphertext: time.multiply,
+    keySwitch: time.keySwitch * OVERLAP,
     chunk: cloud.chunk * OVERLAP,
-    resultCiphertext: seal.decrypt + fetched,
+    resultCiphertext: time.decrypt + fetched,
   };
 }
 

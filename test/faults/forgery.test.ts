@@ -5,7 +5,7 @@ import { deflateSync } from 'node:zlib';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { DirectoryStore } from '../../client/hosts/embedded/directory-store.js';
 import { publish, result, retry, status } from '../../client/index.js';
-import { Context } from '../../shared/he/context.js';
+import { SealEvaluator } from '../../shared/he/engines/seal/evaluator.js';
 import { encodeDocument } from '../../shared/protocol/document.js';
 import { decodeEnvelope } from '../../shared/protocol/envelope.js';
 import { names, parseRequestName, PREFIX } from '../../shared/protocol/names.js';
@@ -17,6 +17,9 @@ import { cli } from '../support/cli.js';
 import { temporaryDirectory } from '../support/files.js';
 import { MemoryStore } from './support/memory-store.js';
 import { CONTROL_CODES, flipped, refill, refusal, reseal } from './support/spoil.js';
+
+// These tests watch what reaches SEAL. test/engine holds the native engine to the same refusals.
+process.env.HE_SPMV_ENGINE = 'seal';
 
 const open = freshSamples('integers', 'reals', 'tiles', 'pairs');
 afterEach(() => vi.restoreAllMocks());
@@ -77,7 +80,7 @@ describe('SEAL never sees a ciphertext that', () => {
     ['claims a vast array', (bytes) => withWord(bytes, AT.words, 2 ** 61)],
   ])('%s', async (_, forge) => {
     const sample = open();
-    const load = vi.spyOn(Context.prototype, 'load');
+    const load = vi.spyOn(SealEvaluator.prototype, 'read');
     let forged;
     const spoil = (name) =>
       reseal(sample.pathOf(name), ({ parts }) => (forged = parts[0] = forge(parts[0])));

@@ -2,7 +2,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { sealArithmetic } from '../../shared/he/evaluate.js';
+import { createArithmetic } from '../../shared/he/evaluate.js';
 import { Meter } from '../../shared/he/meter.js';
 import { GROUP_SIZE, PREFIX } from '../../shared/protocol/names.js';
 import { kindsOf } from '../formats/sample-plans.js';
@@ -53,7 +53,7 @@ async function encryptedJob(kind) {
     sample.expectRight(await sample.result());
   };
   const jobs = [{ jobId: sample.jobId, check }];
-  return { objects: uploads.objects, arithmetic: sealArithmetic(new Meter()), jobs };
+  return { objects: uploads.objects, arithmetic: createArithmetic(new Meter()), jobs };
 }
 
 describe(

@@ -17,10 +17,15 @@ import { NODE_24 } from '../tools/node24.js';
 const home = mkdtempSync(join(tmpdir(), 'he-spmv-install-'));
 afterAll(() => rmSync(home, { recursive: true, force: true }));
 
-/** With the given Node first on the path, and nothing of this checkout on it. */
+const HAS_ENGINE = existsSync(`dist/engine/${process.platform}-${process.arch}.node`);
+
+/** With the given Node first on the path. Elsewhere than here, this checkout and Rust are off it. */
 async function run(node, cwd, command, ...args) {
-  const rest = process.env.PATH.split(delimiter).filter((it) => !it.includes('node_modules'));
+  const rest = process.env.PATH.split(delimiter).filter(
+    (it) => cwd === '.' || !(it.includes('node_modules') || existsSync(join(it, 'cargo'))),
+  );
   const env = { ...process.env, PATH: [dirname(node), ...rest].join(delimiter) };
+  delete env.HE_SPMV_ENGINE;
   for (const name of Object.keys(env)) {
     if (/^npm_(package|lifecycle|config_local_prefix)/.test(name)) delete env[name];
   }
@@ -44,14 +49,14 @@ beforeAll(async () => {
   sources['a git URL'] = `git+${pathToFileURL(repository)}`;
 });
 
-test("the README's first commands work in a fresh clone", async () => {
+test("the README's first commands work in a fresh clone, with no Rust", async () => {
   const [clone, prefix] = [join(home, 'clone'), join(home, 'global')];
   await run(process.execPath, home, 'git', 'clone', '--quiet', repository, clone);
   mkdirSync(join(prefix, 'lib'), { recursive: true });
   const settings = `export npm_config_prefix="${prefix}" PATH="${prefix}/bin:$PATH"`;
-  const script = [settings, ...snippets('README.md', 'sh').slice(0, 2)].join('\n');
+  const script = ['exec 2>&1', settings, ...snippets('README.md', 'sh').slice(0, 2)].join('\n');
   expect(await run(process.execPath, clone, 'sh', '-ec', script)).toMatch(
-    /All match the plain product.*\n-20\n290\n-200$/s,
+    /\nhe-spmv: Rust is not installed, [^\n]+ SEAL.*All match the plain product.*\n-20\n290\n-200$/s,
   );
 });
 
@@ -129,7 +134,11 @@ describe.each([
     test('the command multiplies on two threads', async () => {
       const args = ['multiply', 'A.mtx', 'x.txt', '--threads', '2', '--stats', 'stats.json'];
       expect(await inApp('node_modules/.bin/he-spmv', ...args)).toBe(y);
-      expect(JSON.parse(readFileSync(join(app, 'stats.json'), 'utf8')).threads).toBe(2);
+      // The tarball carries the engine. From a git URL it is built, and here there is no Rust.
+      expect(JSON.parse(readFileSync(join(app, 'stats.json'), 'utf8'))).toMatchObject({
+        threads: 2,
+        engine: source === 'npm pack' && HAS_ENGINE ? expect.stringMatching(/^native /) : 'seal',
+      });
     });
 
     test('the command reaches a bucket through a proxy, with the SDK of the lock file', async () => {

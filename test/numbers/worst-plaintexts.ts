@@ -3,8 +3,8 @@ import { randomUUID } from 'node:crypto';
 import { expect } from 'vitest';
 import { multiply } from '../../client/index.js';
 import { choosePlan } from '../../client/numbers/planning.js';
-import { Context } from '../../shared/he/context.js';
-import { sealArithmetic } from '../../shared/he/evaluate.js';
+import { sealEngine } from '../../shared/he/engines/seal/evaluator.js';
+import { createArithmetic } from '../../shared/he/evaluate.js';
 import { lowWidthOf, noiseMargin } from '../../shared/he/noise.js';
 import { decrypt } from '../../shared/he/secret/decrypt.js';
 import { encrypt } from '../../shared/he/secret/encrypt.js';
@@ -12,7 +12,8 @@ import { generateKeys } from '../../shared/he/secret/keygen.js';
 import { stepsOf } from '../../shared/plan/tile.js';
 import { Meter } from '../../shared/he/meter.js';
 import { integerParameters, MAX_RANGE } from '../../shared/he/parameters.js';
-import { loadSeal, Scope } from '../../shared/he/seal.js';
+import { Scope } from '../../shared/he/scope.js';
+import { Stack } from '../../shared/he/stack.js';
 import { expectExact } from '../support/plain.js';
 import { ringOf } from './edges.js';
 
@@ -28,13 +29,13 @@ export const SIGNS = {
 };
 
 async function slotsOf(parameters, isPositive) {
-  const seal = await loadSeal();
-  const context = Context.of(seal, parameters, new Meter());
+  const { evaluator } = (await sealEngine()).contextOf(parameters, new Meter());
+  const { seal } = evaluator;
   const { degree } = parameters;
   const t = BigInt(parameters.plainModulus);
   using scope = new Scope();
   const plaintext = scope.own(seal.PlainText());
-  context.integers.encode(Int32Array.of(1), plaintext);
+  evaluator.integers.encode(Int32Array.of(1), plaintext);
   const bytes = Buffer.from(plaintext.saveArray(seal.ComprModeType.none));
   for (let at = 0; at < degree; at++) {
     bytes.writeBigUInt64LE(
@@ -42,8 +43,8 @@ async function slotsOf(parameters, isPositive) {
       bytes.length - 8 * (degree - at),
     );
   }
-  plaintext.loadArray(context.handle, bytes);
-  return context.integers.decodeBigInt(plaintext, true);
+  plaintext.loadArray(evaluator.handle, bytes);
+  return evaluator.integers.decodeBigInt(plaintext, true);
 }
 
 const oneRow = (length) => ({
@@ -129,7 +130,7 @@ export async function expectExactInBlock({ ring, width, depth, tile, lowWidth = 
   const stack = await encrypt({ key: { ...key, secretKey }, slots, count: depth }, meter);
   const x = slots.map((_, at) => (at === 0 ? 1n : 0n));
   const vector = await encrypt({ key, slots: x, count: depth }, meter);
-  const matrixStacks = Array(tile).fill(stack);
+  const matrixStacks = Array(tile).fill(new Stack(stack));
   const product = {
     ...key,
     holder: 'matrix',
@@ -139,7 +140,7 @@ export async function expectExactInBlock({ ring, width, depth, tile, lowWidth = 
     vector,
     matrixStacks,
   };
-  const ciphertexts = await sealArithmetic(meter).multiply(product);
+  const ciphertexts = await createArithmetic(meter).multiply(product);
   const [result] = await decrypt({ ...key, secretKey, ciphertexts }, meter);
   expect(result.slots).toEqual(
     result.slots.map((_, at) => (at % chunk.height ? 0n : plaintext[0])),

@@ -2,13 +2,12 @@
 import { createCaches } from '../../../functions/environment.js';
 import { runTask } from '../../../functions/run-task.js';
 import { HeSpmvError, type ErrorCode } from '../../../shared/errors.js';
-import { Context } from '../../../shared/he/context.js';
-import { sealArithmetic } from '../../../shared/he/evaluate.js';
+import { engineFor } from '../../../shared/he/engines/choose.js';
+import { createArithmetic } from '../../../shared/he/evaluate.js';
 import { Meter, type Reading } from '../../../shared/he/meter.js';
 import type { Parameters } from '../../../shared/he/parameters.js';
-import { loadSeal } from '../../../shared/he/seal.js';
-import { decrypt } from '../../../shared/he/secret/decrypt.js';
-import { encrypt } from '../../../shared/he/secret/encrypt.js';
+import { decrypt, type Decryption } from '../../../shared/he/secret/decrypt.js';
+import { encrypt, type Encryption } from '../../../shared/he/secret/encrypt.js';
 import { generateKeys } from '../../../shared/he/secret/keygen.js';
 import type { Queue, Task } from '../../../shared/protocol/queue.js';
 import { CountingStore, type Traffic } from '../counting-store.js';
@@ -42,20 +41,27 @@ async function deliver(
 ): Promise<{ sent: Task[]; traffic: Traffic }> {
   const store = new CountingStore('location' in given ? given : openAddress(given));
   if (!warm.caches || warm.location !== store.location) {
+    warm.caches?.stacks[Symbol.dispose]();
     warm.location = store.location;
     warm.caches = createCaches(laterJobs ? STACK_MEBIBYTES : 0);
   }
   let sent: Task[] = [];
   const queue: Queue = { send: async (tasks) => void (sent = sent.concat(tasks)) };
-  await runTask(task, { store, queue, arithmetic: sealArithmetic(meter), ...warm.caches });
+  await runTask(task, { store, queue, arithmetic: createArithmetic(meter), ...warm.caches });
   return { sent, traffic: store.traffic };
 }
 
 async function prepare(parameters: Parameters, meter: Meter): Promise<void> {
-  Context.of(await loadSeal(), parameters, meter);
+  (await engineFor(parameters)).contextOf(parameters, meter);
 }
 
-const WORK = { prepare, generateKeys, encrypt, deliver, decrypt };
+const WORK = {
+  prepare,
+  generateKeys,
+  encrypt: (encryption: Encryption, meter: Meter) => encrypt(encryption, meter),
+  deliver,
+  decrypt: (decryption: Decryption, meter: Meter) => decrypt(decryption, meter),
+};
 
 export type WorkName = keyof typeof WORK;
 export type Input<Name extends WorkName> = (typeof WORK)[Name] extends (

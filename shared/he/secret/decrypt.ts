@@ -1,57 +1,38 @@
-import type { Values } from '../../sparse/csr.js';
-import { Context } from '../context.js';
+import { engineFor } from '../engines/choose.js';
+import type { Engine } from '../engines/engine.js';
 import type { Meter } from '../meter.js';
-import { SCALES } from '../noise.js';
-import { turn } from '../pairs.js';
+import { EXPONENT_SCALE_BITS } from '../noise.js';
 import type { Parameters } from '../parameters.js';
-import { loadSeal, Scope, type Ciphertext } from '../seal.js';
-import { loadSecretKey } from './keygen.js';
+import { Scope } from '../scope.js';
+import { cipherOf } from './choose.js';
+import type { Decrypted, SecretKey } from './cipher.js';
 
-export interface Decryption {
-  readonly keyId: string;
+export type { Decrypted };
+
+export interface Decryption extends SecretKey {
   readonly parameters: Parameters;
-  readonly secretKey: Uint8Array;
   readonly ciphertexts: readonly Uint8Array[];
   /** For pairs of reals: their imaginary halves follow, as if they were further ciphertexts. */
   readonly paired?: boolean;
 }
 
-/** Raw reals and noise budgets can reveal the secret key. Neither may leave the key holder. */
-export interface Decrypted {
-  /** Every slot. */
-  readonly slots: Values;
-  /** Bits of noise to spare. CKKS has no such measure. */
-  readonly noiseBudget?: number;
-}
-
-export async function decrypt(decryption: Decryption, meter: Meter): Promise<Decrypted[]> {
-  const seal = await loadSeal();
-  const context = Context.of(seal, decryption.parameters, meter);
-  const decryptor = context.key(decryption.keyId, 'decryptor', (scope) => {
-    const secretKey = loadSecretKey(context, scope, decryption.secretKey, meter);
-    return scope.own(seal.Decryptor(context.handle, secretKey));
-  });
+export async function decrypt(
+  decryption: Decryption,
+  meter: Meter,
+  engine?: Engine,
+): Promise<Decrypted[]> {
+  const { parameters, ciphertexts, paired } = decryption;
+  const context = (engine ?? (await engineFor(parameters))).contextOf(parameters, meter);
   using scope = new Scope();
-  const plaintext = scope.own(seal.PlainText());
-  const open = (ciphertext: Ciphertext): Decrypted =>
-    meter.count('decryptions', () => {
-      decryptor.decrypt(ciphertext, plaintext);
-      if (context.reals) return { slots: context.reals.decode(plaintext) };
-      return {
-        slots: context.integers!.decodeBigInt(plaintext, true) as BigInt64Array,
-        noiseBudget: decryptor.invariantNoiseBudget(ciphertext),
-      };
-    });
-  const ciphertexts = decryption.ciphertexts.map((bytes) =>
-    context.loadCiphertext(scope.own(seal.CipherText()), bytes, 'result', meter),
+  const decryptor = meter.time(() => cipherOf(context).decryptor(context, decryption, scope));
+  const halves = ciphertexts.map((bytes) =>
+    meter.time(() => {
+      using loaded = new Scope();
+      const ciphertext = loaded.own(context.evaluator.load(bytes, 'result'));
+      return decryptor(ciphertext, paired ? 2 ** EXPONENT_SCALE_BITS : undefined);
+    }),
   );
-  const decrypted = ciphertexts.map(open);
-  for (const ciphertext of decryption.paired ? ciphertexts : []) {
-    // The cloud has turned the exponents once, and i·i = −1.
-    turn(context, ciphertext, 'result', meter);
-    meter.time(() => context.evaluator.negate(ciphertext, ciphertext));
-    ciphertext.setScale(SCALES.exponent);
-    decrypted.push(open(ciphertext));
-  }
+  const decrypted = [...halves.map(([real]) => real), ...halves.flatMap((both) => both.slice(1))];
+  meter.reading.operations.decryptions += decrypted.length;
   return decrypted;
 }

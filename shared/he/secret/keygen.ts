@@ -1,9 +1,9 @@
-import { Context } from '../context.js';
+import { sealEngine } from '../engines/seal/evaluator.js';
+import type { Seal } from '../engines/seal/library.js';
 import type { Meter } from '../meter.js';
 import { CONJUGATION_KEY, PUBLIC_KEY, RELINEARISATION_KEY, rotationKey } from '../parameters.js';
 import type { Parameters } from '../parameters.js';
-import { loadSeal, Scope, type Seal } from '../seal.js';
-import { checkSecretKey } from '../serialised.js';
+import { Scope } from '../scope.js';
 
 export interface GeneratedKeys {
   readonly secretKey: Uint8Array;
@@ -11,6 +11,7 @@ export interface GeneratedKeys {
   readonly publicKeys: Map<string, Uint8Array>;
 }
 
+/** Keys always come from SEAL, whichever engine will use them. */
 export async function generateKeys(
   {
     parameters,
@@ -19,13 +20,16 @@ export async function generateKeys(
   }: { parameters: Parameters; steps: readonly number[]; paired: boolean },
   meter: Meter,
 ): Promise<GeneratedKeys> {
-  const seal = await loadSeal();
-  const context = Context.of(seal, parameters, meter);
+  const { evaluator } = (await sealEngine()).contextOf(parameters, meter);
+  const { seal } = evaluator;
   using scope = new Scope();
-  const generator = scope.own(meter.time(() => seal.KeyGenerator(context.handle)));
+  const generator = scope.own(meter.time(() => seal.KeyGenerator(evaluator.handle)));
   const publicKeys = new Map<string, Uint8Array>();
   const add = (name: string, make: () => ReturnType<Seal['Serializable']>): void => {
-    publicKeys.set(name, context.save(scope.own(meter.count('keyGenerations', make)), meter));
+    publicKeys.set(
+      name,
+      meter.count('keyGenerations', () => evaluator.save(scope.own(make()))),
+    );
   };
   add(PUBLIC_KEY, () => generator.createPublicKeySerializable());
   add(RELINEARISATION_KEY, () => generator.createRelinKeysSerializable());
@@ -36,15 +40,8 @@ export async function generateKeys(
   }
   // For reals, step 0 is the conjugation.
   if (paired) add(CONJUGATION_KEY, () => generator.createGaloisKeysSerializable(Int32Array.of(0)));
-  return { secretKey: context.save(scope.own(generator.secretKey()), meter), publicKeys };
-}
-
-export function loadSecretKey(
-  context: Context,
-  scope: Scope,
-  bytes: Uint8Array,
-  meter: Meter,
-): ReturnType<Seal['SecretKey']> {
-  checkSecretKey(bytes, context.levels.key);
-  return context.load(scope.own(context.seal.SecretKey()), bytes, meter);
+  // node-seal's own `generator.secretKey()` copies the key, and never frees the original.
+  const secretKey = scope.own(seal.SecretKey());
+  secretKey.inject(scope.own(generator.instance.secretKey()));
+  return { secretKey: evaluator.save(secretKey), publicKeys };
 }

@@ -17,7 +17,7 @@ const total = (count, term) => range(count).reduce((sum, index) => sum + term(in
 const plainArithmetic = {
   async multiply({ chunk: { height, width }, block, vector, matrixStacks }) {
     const { tile = 1 } = block;
-    const products = matrixStacks.map((stack) => {
+    const products = matrixStacks.map(({ parts: stack }) => {
       const sum = new Float64Array(SLOTS);
       stack.forEach((bytes, level) => {
         const x = slotsOf(vector[level]);

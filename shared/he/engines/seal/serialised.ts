@@ -2,7 +2,7 @@
  * Checks the framing of SEAL's serialised objects. node-seal wraps SEAL 4.1.2, whose loader trusts
  * sizes and decompresses without bound, so nothing reaches it but the exact layout expected.
  */
-import { HeSpmvError } from '../errors.js';
+import { HeSpmvError } from '../../../errors.js';
 
 /** One level of the modulus chain, as SEAL names it in a serialised object. */
 export interface Level {
@@ -19,29 +19,26 @@ export interface Level {
 
 export const HEADER_BYTES = 16;
 export const MAGIC = 0xa15e;
-/** A header, the generator's type and 64 bytes of seed. */
-const SEED_BYTES = HEADER_BYTES + 1 + 64;
+/** The generator that SEAL uses unless it is told otherwise. */
+const BLAKE2XB = 1;
+const SEED_BYTES = 64;
 
 export function checkCiphertext(bytes: Uint8Array, level: Level): void {
   walk(bytes, (cursor) => ciphertext(cursor, level));
 }
 
-/** A relinearisation key, or a set of Galois keys that holds exactly one. */
-export function checkSwitchingKey(bytes: Uint8Array, level: Level): void {
+/** A relinearisation key, or a set of Galois keys, that holds one key in the given place. */
+export function checkSwitchingKey(bytes: Uint8Array, level: Level, keyPlace: number): void {
   walk(bytes, (cursor) =>
     cursor.frame(() => {
       cursor.levelId(level);
       const places = cursor.word();
-      expect(places <= level.degree);
-      let keys = 0;
+      expect(keyPlace < places && places <= level.degree);
       for (let place = 0; place < places; place++) {
         const parts = cursor.word();
-        if (parts === 0) continue;
-        expect(parts === level.limbs - 1);
+        expect(parts === (place === keyPlace ? level.limbs - 1 : 0));
         for (let part = 0; part < parts; part++) ciphertext(cursor, level);
-        keys++;
       }
-      expect(keys === 1);
     }),
   );
 }
@@ -63,8 +60,11 @@ function ciphertext(cursor: Cursor, level: Level): void {
     expect(cursor.byte() === Number(level.nttForm));
     expect(cursor.word() === 2 && cursor.word() === level.degree && cursor.word() === level.limbs);
     expect(level.scales.includes(cursor.double()) && cursor.bigWord() === level.correctionFactor);
-    if (polynomials(cursor, level) === 1)
-      cursor.frame(() => cursor.skip(SEED_BYTES - HEADER_BYTES));
+    if (polynomials(cursor, level) === 2) return;
+    cursor.frame(() => {
+      expect(cursor.byte() === BLAKE2XB);
+      cursor.skip(SEED_BYTES);
+    });
   });
 }
 
