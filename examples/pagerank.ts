@@ -6,7 +6,7 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { keygen, publish, result, submit } from 'he-spmv';
+import { keygen, openMatrix, publish } from 'he-spmv';
 
 const PAGES = 500;
 const DAMPING = 0.85;
@@ -40,9 +40,9 @@ try {
   };
   await publish(matrix, { keyId, pattern, store });
 
+  await using published = await openMatrix({ pattern, keys, store });
   for (let step = 0; step < STEPS; step++) {
-    const [jobId] = await submit([ranks], { pattern, keys, store });
-    ranks = damp(await result(jobId, { pattern, keys, store, wait: true }));
+    ranks = damp(await published.multiply(ranks));
 
     const passed = new Float64Array(PAGES);
     for (const { from, to, share } of links) passed[to] += share * plainRanks[from];

@@ -33,3 +33,7 @@ test('the page on operating has commands and a program that work', async () => {
   expect(printed.filter((text) => text.endsWith('100\n0\n0\n'))).toHaveLength(2);
   expect(await outputs('js', snippets('docs/operating.md', 'js'))).toEqual(['20\n']);
 });
+
+test('the page on an open matrix has a program that works', async () => {
+  expect(await outputs('js', snippets('docs/open-matrix.md', 'js'))).toEqual(['-20 290 -200\n']);
+});
