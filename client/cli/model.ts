@@ -1,9 +1,11 @@
 import type { NamedMatrix } from '../files/index.js';
 import type { ModelOptions } from '../inputs/model.js';
 import { loadBias, loadMatrix, nameOf, type MatrixFlags } from './io.js';
+import { beforeLongSteps } from './signals.js';
 
 export interface ModelFlags extends MatrixFlags {
   readonly bias?: string;
+  readonly hidePattern?: boolean;
 }
 
 /** A command's flags: the library's options, with a file in place of the bias. */
@@ -26,5 +28,8 @@ export async function loadModel(
     flags.bias === undefined
       ? undefined
       : await loadBias(flags.bias, matrix.rowCount, rowNames, flags);
+  // A small file may declare a large shape.
+  const { rowCount, columnCount, values } = matrix;
+  await beforeLongSteps(flags.hidePattern ? rowCount * columnCount : rowCount + values.length);
   return { ...named, model: { matrixName: nameOf(path), bias } };
 }
