@@ -1,3 +1,5 @@
+# LocalStack in Docker. `npm run localstack` needs no Docker, and is the way that is tested.
+#
 # docker compose up --wait
 # AWS_ENDPOINT_URL=http://127.0.0.1:4566 npm run deploy:emulator
 services:
@@ -8,7 +10,7 @@ services:
       - '127.0.0.1:4566:4566'
     environment:
       DISABLE_EVENTS: '1'
-      # The stack asks for arm64, but its bundles are JavaScript and WebAssembly, and run anywhere.
+      # Runs the functions on this machine's processor, whichever one the stack asks for.
       LAMBDA_IGNORE_ARCHITECTURE: '1'
     volumes:
       # LocalStack runs each function in a container of its own.

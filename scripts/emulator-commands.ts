@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { devNull } from 'node:os';
+import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 
@@ -25,22 +26,33 @@ export function emulatorEnvironment(endpoint: string): NodeJS.ProcessEnv {
   };
 }
 
-/** Runs the CDK's command line on this checkout's app. */
-export function cdk(endpoint: string, ...args: string[]): Promise<string> {
-  return runNode(endpoint, ['node_modules/aws-cdk/bin/cdk', ...args, '--no-notices', '--no-ci']);
+export interface Target {
+  /** The emulator's URL. */
+  readonly endpoint: string;
+  /** The built checkout whose app and command run. By default it is this one. */
+  readonly root?: string;
+  /** Ends a command that is still running. */
+  readonly signal?: AbortSignal;
+}
+
+/** Runs the CDK's command line on the checkout's app. */
+export function cdk(target: Target, ...args: string[]): Promise<string> {
+  const command = join(ROOT, 'node_modules/aws-cdk/bin/cdk');
+  return runNode(target, [command, ...args, '--no-notices', '--no-ci']);
 }
 
 /** Runs the built he-spmv command. */
-export function heSpmv(endpoint: string, ...args: string[]): Promise<string> {
-  return runNode(endpoint, ['dist/cli.js', ...args]);
+export function heSpmv(target: Target, ...args: string[]): Promise<string> {
+  return runNode(target, ['dist/cli.js', ...args]);
 }
 
 /** Returns standard output. Standard error goes to ours. */
-export async function runNode(endpoint: string, args: string[]): Promise<string> {
+async function runNode({ endpoint, root = ROOT, signal }: Target, args: string[]): Promise<string> {
   const child = spawn(process.execPath, args, {
-    cwd: ROOT,
+    cwd: root,
     env: emulatorEnvironment(endpoint),
     stdio: ['ignore', 'pipe', 'inherit'],
+    signal,
   });
   const [output, [status]] = await Promise.all([text(child.stdout), once(child, 'close')]);
   if (status !== 0) throw new Error(`${args.join(' ')} ended with status ${status}`);

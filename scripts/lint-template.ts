@@ -4,7 +4,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { cdk, emulatorEnvironment } from './emulator-commands.js';
-import { pythonTool } from './python-tool.js';
+import { pipInstall } from './python-tool.js';
 
 /** Nothing listens here. Neither tool needs an account, and so neither can look for one. */
 const NOWHERE = 'http://127.0.0.1:9';
@@ -17,9 +17,9 @@ const OPTIONAL_PARTS = ['-c', 'alarmEmail=ops@example.com', '-c', 'resultRetenti
 
 const assembly = await mkdtemp(join(tmpdir(), 'he-spmv-'));
 try {
-  await cdk(NOWHERE, 'synth', '--quiet', ...OPTIONAL_PARTS, '--output', assembly);
+  await cdk({ endpoint: NOWHERE }, 'synth', '--quiet', ...OPTIONAL_PARTS, '--output', assembly);
   const { status } = spawnSync(
-    pythonTool('cfn-lint'),
+    join(pipInstall('cfn-lint', ['cfn-lint==1.64.0']), 'cfn-lint'),
     ['--template', join(assembly, 'HeSpmv.template.json'), '--ignore-checks', REDUNDANT_DEPENDENCY],
     { env: emulatorEnvironment(NOWHERE), stdio: 'inherit' },
   );
