@@ -12,6 +12,7 @@ import { FUNCTION_ENV } from '../shared/protocol/names.js';
 import { REMOVAL_ACCESS, ROLE_ACCESS, statementsFor, subscribing, type Access } from './access.js';
 import { acknowledgeFindings } from './acknowledged.js';
 import { createBucket } from './bucket.js';
+import { Bundles } from './bundles.js';
 import { Grants } from './grants.js';
 import { emailAlarms, monitor } from './monitoring.js';
 import { MIN_CONCURRENCY, settingsOf, warnOfUnknownProps, type HeSpmvProps } from './props.js';
@@ -52,11 +53,13 @@ export class HeSpmv extends Construct {
     const settings = settingsOf(this.node.path, props);
     warnOfUnknownProps(this, props);
     const { maxConcurrency, architecture, logRetention, alarmEmail } = settings;
+    const bundles = new Bundles(this, architecture);
 
     const deadLetters = new Worker(this, 'DeadLetter', {
       name: 'dead-letter',
       maxConcurrency: MIN_CONCURRENCY,
       architecture,
+      bundles,
       logRetention,
     });
     const step = (stepId: string, name: Worker['name'], share: number): Worker =>
@@ -64,6 +67,7 @@ export class HeSpmv extends Construct {
         name,
         maxConcurrency: Math.max(MIN_CONCURRENCY, Math.ceil(maxConcurrency * share)),
         architecture,
+        bundles,
         logRetention,
         deadLetters,
       });

@@ -1,8 +1,6 @@
-import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
 import { Duration, RemovalPolicy } from 'aws-cdk-lib';
 import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
-import { Code, Function, RecursiveLoop, Runtime, type Architecture } from 'aws-cdk-lib/aws-lambda';
+import { Function, RecursiveLoop, Runtime, type Architecture } from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, type RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
@@ -10,15 +8,16 @@ import { Construct } from 'constructs';
 import { MAX_DELIVERIES } from '../shared/protocol/limits.js';
 import { FUNCTION_ENV } from '../shared/protocol/names.js';
 import { FUNCTION_ACCESS, statementsFor } from './access.js';
+import type { Bundles } from './bundles.js';
 
 type FunctionName = keyof typeof FUNCTION_ACCESS;
 
-/** Lambda gives one whole core at this much memory, and SEAL uses no more than one. */
+/** Lambda gives one whole core at this much memory, and neither engine uses more than one. */
 const ONE_CORE_MB = 1769;
 
 /**
  * A batch of one spreads a job's chunks over all functions, and a task that kills its function
- * costs no other task a delivery. A chunk takes about 2 s. Aggregate resumes where it timed out.
+ * costs no other task a delivery. On SEAL a chunk takes some seconds. Aggregate resumes where it timed out.
  */
 const SIZES = {
   dispatch: { memorySize: 1024, timeoutSeconds: 120, batchSize: 1 },
@@ -31,6 +30,7 @@ interface WorkerProps {
   readonly name: FunctionName;
   readonly maxConcurrency: number;
   readonly architecture: Architecture;
+  readonly bundles: Bundles;
   readonly logRetention: RetentionDays;
   /** Takes the messages that exhaust their deliveries. */
   readonly deadLetters?: Worker;
@@ -68,7 +68,7 @@ export class Worker extends Construct {
       description: `he-spmv: ${props.name}`,
       runtime: Runtime.NODEJS_24_X,
       architecture: props.architecture,
-      code: Code.fromAsset(bundleDirectory(props.name)),
+      code: props.bundles.codeOf(props.name),
       handler: 'index.handler',
       memorySize,
       timeout: Duration.seconds(timeoutSeconds),
@@ -109,10 +109,4 @@ export class Worker extends Construct {
     this.function.addEnvironment(variable, next.queue.queueUrl);
     next.queue.grant(this.function, 'sqs:SendMessage');
   }
-}
-
-/** The package names itself, which works alike from a checkout and from node_modules. */
-function bundleDirectory(name: FunctionName): string {
-  const manifest = createRequire(import.meta.url).resolve('he-spmv/package.json');
-  return join(dirname(manifest), 'dist', 'lambda', name);
 }

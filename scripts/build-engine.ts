@@ -1,13 +1,10 @@
 /** Builds the native engine where Rust is installed. The package works without it, on SEAL. */
 import { execFile } from 'node:child_process';
-import { copyFile, mkdir, readFile, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { copyFile, mkdir } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { promisify } from 'node:util';
-import { COMPUTES } from './bundle-lambdas.js';
+import { LAMBDA_GLIBC_MINOR } from './bundle-lambdas.js';
 import type { Dependency } from './licences.js';
-
-/** Of Amazon Linux 2023, on which Lambda runs Node. */
-const LAMBDA_GLIBC_MINOR = 34;
 
 /** By Lambda's name for an architecture. */
 const LAMBDA_TARGETS: Partial<Record<string, { platform: string; triple: string }>> = {
@@ -15,18 +12,22 @@ const LAMBDA_TARGETS: Partial<Record<string, { platform: string; triple: string 
   arm64: { platform: 'linux-arm64', triple: 'aarch64-unknown-linux-gnu' },
 };
 
-export interface BuiltEngine {
-  /** Node's names for the system and the processor, such as linux-x64. */
-  readonly platform: string;
-  readonly path: string;
-}
-
-/** This machine's engine if it can be built, and then Lambda's if an architecture is named. */
-export async function buildEngines(lambda: string | undefined): Promise<BuiltEngine[]> {
-  const engines: BuiltEngine[] = [];
+/**
+ * Writes this machine's engine to dist/engine if it can be built, and Lambda's if an architecture
+ * is named. Returns the crates that were compiled into them.
+ */
+export async function buildEngines(lambda: string | undefined): Promise<Dependency[]> {
+  const target = lambda ? LAMBDA_TARGETS[lambda] : undefined;
+  if (lambda && !target) {
+    throw new Error(`HE_SPMV_LAMBDA must be ${Object.keys(LAMBDA_TARGETS).join(' or ')}`);
+  }
+  let crates: Dependency[];
   try {
-    engines.push({ platform: `${process.platform}-${process.arch}`, path: await compile('build') });
+    const library = await compile('build');
+    crates = await linkedCrates();
+    await install(library, `${process.platform}-${process.arch}`);
   } catch (error) {
+    if (target) throw error;
     const cause =
       (error as NodeJS.ErrnoException).code === 'ENOENT'
         ? 'Rust is not installed'
@@ -34,39 +35,22 @@ export async function buildEngines(lambda: string | undefined): Promise<BuiltEng
     console.warn(
       `he-spmv: ${cause}, so there is no native engine. All works on SEAL, more slowly.`,
     );
+    return [];
   }
-  if (lambda === undefined) return engines;
-  const target = LAMBDA_TARGETS[lambda];
-  if (!target) throw new Error(`--lambda takes ${Object.keys(LAMBDA_TARGETS).join(' or ')}`);
-  const path = await compile('zigbuild', '--target', `${target.triple}.2.${LAMBDA_GLIBC_MINOR}`);
-  return [...engines, { platform: target.platform, path }];
-}
-
-/** Puts each engine into the package, and into the functions' bundles if Lambda can load it. */
-export async function installEngines(engines: readonly BuiltEngine[]): Promise<void> {
-  const bundles = Object.entries(COMPUTES).flatMap(([name, computes]) =>
-    computes ? join('dist/lambda', name) : [],
-  );
-  // A bundle finds its engine by the same name as the package does.
-  const manifest = JSON.stringify({ imports: { '#engine/*': './engine/*' } });
-  for (const bundle of bundles) await writeFile(join(bundle, 'package.json'), manifest);
-  for (const { platform, path } of engines) {
-    const suitsLambda = platform.startsWith('linux-') && suitsLambdasGlibc(await readFile(path));
-    for (const folder of ['dist', ...(suitsLambda ? bundles : [])]) {
-      await mkdir(join(folder, 'engine'), { recursive: true });
-      await copyFile(path, join(folder, 'engine', `${platform}.node`));
-    }
+  if (target) {
+    const triple = `${target.triple}.2.${LAMBDA_GLIBC_MINOR}`;
+    await install(await compile('zigbuild', '--target', triple), target.platform);
   }
+  return crates;
 }
 
-/** A library names each version of glibc that it needs. One for musl names none. */
-export function suitsLambdasGlibc(library: Buffer): boolean {
-  const needed = [...library.toString('latin1').matchAll(/\0GLIBC_2\.(\d+)/g)];
-  return needed.length > 0 && needed.every(([, minor]) => Number(minor) <= LAMBDA_GLIBC_MINOR);
+/** The name is Node's for the system and the processor, so no other platform tries to load it. */
+async function install(library: string, platform: string): Promise<void> {
+  await mkdir('dist/engine', { recursive: true });
+  await copyFile(library, `dist/engine/${platform}.node`);
 }
 
-/** The crates that are compiled into the engine. */
-export async function linkedCrates(): Promise<Dependency[]> {
+async function linkedCrates(): Promise<Dependency[]> {
   const tree = await cargo('tree', '--edges', 'normal,no-proc-macro', '--prefix', 'none');
   const linked = new Set(tree.split('\n').map((line) => line.split(' ', 2).join(' ')));
   const { packages } = JSON.parse(

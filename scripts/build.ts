@@ -1,11 +1,11 @@
 // Builds dist/: the library, the command, the threads' entry, the construct, types, the Lambdas and
-// the native engine. `--lambda x86_64` or `--lambda arm64` also cross-compiles that for Lambda.
+// the native engine. With HE_SPMV_LAMBDA=x86_64 or arm64, that is also cross-compiled for Lambda.
 import { execFile } from 'node:child_process';
 import { rm, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
-import { parseArgs, promisify } from 'node:util';
+import { promisify } from 'node:util';
 import { build, type Plugin } from 'esbuild';
-import { buildEngines, linkedCrates, installEngines } from './build-engine.js';
+import { buildEngines } from './build-engine.js';
 import { bundleLambdas } from './bundle-lambdas.js';
 import { licencesOf } from './licences.js';
 
@@ -27,13 +27,12 @@ const requireSeal: Plugin = {
   },
 };
 
-const { values: flags } = parseArgs({ options: { lambda: { type: 'string' } } });
-
 await rm('dist', { recursive: true, force: true });
 const tsc = [require.resolve('typescript/bin/tsc'), '--project', 'tsconfig.build.json'];
-const [engines, lambdas, { metafile }] = await Promise.all([
-  buildEngines(flags.lambda),
-  bundleLambdas(),
+const engines = buildEngines(process.env.HE_SPMV_LAMBDA);
+const [crates, lambdas, { metafile }] = await Promise.all([
+  engines,
+  engines.then(() => bundleLambdas()),
   build({
     entryPoints: {
       index: 'client/index.ts',
@@ -55,6 +54,4 @@ const [engines, lambdas, { metafile }] = await Promise.all([
   }),
   promisify(execFile)(process.execPath, tsc),
 ]);
-await installEngines(engines);
-const crates = engines.length > 0 ? await linkedCrates() : [];
 await writeFile('dist/THIRD-PARTY-LICENSES.txt', licencesOf([...lambdas, metafile], crates));

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
@@ -54,12 +55,16 @@ describe('a batch with a good, a deferred, a failed and a meaningless message', 
 
   it('logs one JSON record for each, without the body', () => {
     const task = { step: 'multiply', chunk: 0, attempt: 0, delivery: 2 };
+    const hasEngine = existsSync(`dist/lambda/multiply/engine/linux-${process.arch}.node`);
+    const engine = expect.stringMatching(
+      hasEngine && process.platform === 'linux' ? /^native / : /^seal$/,
+    );
     const records = output.filter(({ message }) => message);
     expect(records.sort((left, right) => left.message.localeCompare(right.message))).toMatchObject([
       { message: 'message ignored', level: 'INFO', messageId: 'junk' },
       { message: "message left to its queue's timeout", level: 'WARN', messageId: 'deferred' },
       { message: 'task deferred', level: 'WARN', ...task, jobId: jobs.deferred, code: 'IO_FAILED' },
-      { message: 'task done', level: 'INFO', ...task, jobId: jobs.good },
+      { message: 'task done', level: 'INFO', ...task, jobId: jobs.good, engine },
       { message: 'task failed', level: 'ERROR', ...task, jobId: jobs.failed, code: 'DAMAGED' },
     ]);
     expect(JSON.stringify(output)).not.toContain('private text');

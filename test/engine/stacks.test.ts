@@ -1,6 +1,5 @@
 import { expect, test, vi } from 'vitest';
 import { StackCache } from '../../functions/stack-cache.js';
-import { suitsLambdasGlibc } from '../../scripts/build-engine.js';
 
 /** Takes a stack of one "ciphertext" from the cache, and has an engine load it. */
 async function use(lease, name, live, { size = 6, keep = true } = {}) {
@@ -44,11 +43,3 @@ test.each([{ size: 11 }, { keep: false }])(
     expect(await use(lease, 'a', live, how)).toEqual({ loads: 1, storedParts: 1 });
   },
 );
-
-test.each([
-  ['\0GLIBC_2.2.5\0GLIBC_2.34\0', true],
-  ['\0GLIBC_2.17\0GLIBC_2.39\0', false],
-  ['\0libc.musl-x86_64.so.1\0', false],
-])('a library that names %j suits Lambda: %s', (strings, suits) => {
-  expect(suitsLambdasGlibc(Buffer.from(strings))).toBe(suits);
-});

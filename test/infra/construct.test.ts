@@ -24,6 +24,9 @@ const expiry = (resources: Resources): [string, number][] =>
     .properties('S3::Bucket')
     .LifecycleConfiguration.Rules.map((rule: Json) => [rule.Prefix, rule.ExpirationInDays]);
 
+// Some of these stacks are for an architecture that has no native engine here.
+delete process.env.HE_SPMV_ENGINE;
+
 describe('the default stack', () => {
   const resources = new Resources();
 

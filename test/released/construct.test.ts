@@ -104,7 +104,7 @@ async function factsOf(cwd, app, kept) {
     ...app.context,
     'aws:cdk:disable-asset-staging': true,
   });
-  await run(cwd, ['sh', '-ec', app.app], { CDK_OUTDIR, CDK_CONTEXT_JSON });
+  await run(cwd, ['sh', '-ec', app.app], { CDK_OUTDIR, CDK_CONTEXT_JSON, HE_SPMV_ENGINE: '' });
   const templates = readdirSync(CDK_OUTDIR).filter((name) => name.endsWith('.template.json'));
   return templates.flatMap((file) => {
     const { Resources, Outputs } = JSON.parse(readFileSync(join(CDK_OUTDIR, file), 'utf8'));
