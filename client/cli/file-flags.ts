@@ -3,9 +3,9 @@ import { InvalidArgumentError, type Option } from 'commander';
 import { splitCells } from '../files/text/cells.js';
 import { flag, number } from './flags.js';
 
-export const MATRIX = 'Matrix Market, .npz, .npy, or a text table of entries or of rows';
+export const MATRIX = 'Matrix Market, .npz, .npy, or a text or Parquet table of entries or of rows';
 export const VECTORS =
-  'text, CSV, JSON, .npy, .npz or .mtx, with one vector or a batch; - is standard input';
+  'text, CSV, Parquet, JSON, .npy, .npz or .mtx, with one vector or a batch; - is standard input';
 
 function shape(text: string): [number, number] {
   const [, rows, columns] = /^(\d+)[x×,](\d+)$/i.exec(text) ?? [];
@@ -34,7 +34,10 @@ const OF_MATRIX = "The matrix's file (columns go by name, or by number from 1):"
 const OF_VECTORS = "The vectors' files:";
 
 const matrixNames = (): Option =>
-  flag('--matrix-names <file>', "the matrix's names, as the matrix owner saved them");
+  flag(
+    '--matrix-names <file>',
+    "the matrix's names in order: one on each line, or as --save-names wrote them",
+  );
 
 export const fileFlags = {
   matrixFile: (): Option[] =>
@@ -46,6 +49,10 @@ export const fileFlags = {
         'dense',
       ]),
       columns('entry-columns', "the columns of an entry's row, column and, unless it is 1, value"),
+      flag(
+        '--entry-ids <kind>',
+        "an entry's row and column are positions, or names such as account numbers",
+      ).choices(['positions', 'names']),
       flag('--index-base <0|1>', 'the number of the first row and column').argParser(number),
       flag('--shape <ROWSxCOLUMNS>', 'the shape of the matrix in the file').argParser(shape),
       either('size-line', 'the first line of numbers gives the sizes', 'it is data'),
@@ -70,6 +77,10 @@ export const fileFlags = {
         'the first column labels the rows',
         'it holds values, as all numbers do',
       ),
+      flag('--thousands <mark>', 'whether "1 234" on a line is one number').choices([
+        'blank',
+        'none',
+      ]),
       flag(
         '--match <by>',
         "place values by their names or indices, or in the file's order",

@@ -6,6 +6,7 @@ import { HeSpmvError } from '../../shared/errors.js';
 import type { Values } from '../../shared/sparse/csr.js';
 import { checkOutput, formatVectors, writeVectors, type WriteOptions } from '../files/index.js';
 import { letSignalsIn } from '../inputs/long-loops.js';
+import { writeFileAtomic } from '../local/atomic-file.js';
 import { fileError } from '../local/file-error.js';
 import { beforeLongSteps } from './signals.js';
 import { terminal } from './terminal.js';
@@ -62,6 +63,11 @@ async function identity(path: string): Promise<string> {
 export function print(line: string): void {
   terminal.clear();
   process.stdout.write(`${line}\n`);
+}
+
+export async function save(path: string, text: string): Promise<void> {
+  if (path === '-') print(text);
+  else await writeFileAtomic(path, [text, '\n']);
 }
 
 export function asJson(value: unknown): string {

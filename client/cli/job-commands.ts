@@ -96,10 +96,14 @@ async function runSubmit(
   await checkPaths(paths, []);
   using matrix = await PublishedMatrix.open(flags);
   const { pattern } = matrix;
-  const { vectors, ...loaded } = await loadVectors(paths, columnCountOf(pattern.plan), {
-    ...flags,
-    matrixId: pattern.matrixId,
-  });
+  const { vectors, intercepts, vectorNames, names } = await loadVectors(
+    paths,
+    columnCountOf(pattern.plan),
+    {
+      ...flags,
+      matrixId: pattern.matrixId,
+    },
+  );
   const { runsHere } = matrix.host;
 
   let sent = 0;
@@ -109,7 +113,14 @@ async function runSubmit(
     if (++sent === vectors.length && !runsHere) terminal.unfinished = undefined;
   };
   terminal.unfinished = unfinished;
-  const options = { ...withoutFileFlags(flags), ...loaded, onProgress, onSubmitted };
+  const options = {
+    ...withoutFileFlags(flags),
+    intercepts,
+    vectorNames,
+    names,
+    onProgress,
+    onSubmitted,
+  };
   const ids = await submitTo(matrix, vectors, { ...options, onWarning: say }).catch(
     (error: unknown) => {
       if (sent > 0 && sent < vectors.length) say(unfinished());

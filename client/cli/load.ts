@@ -2,7 +2,15 @@
 import { basename, parse } from 'node:path';
 import { HeSpmvError, printable } from '../../shared/errors.js';
 import { transposed, type Values } from '../../shared/sparse/csr.js';
-import { readMatrixFile, readVectorFile, type NamedMatrix, type Reading } from '../files/index.js';
+import {
+  readMatrixFile,
+  readVectorFile,
+  type NamedMatrix,
+  type NamedVectors,
+  type Reading,
+} from '../files/index.js';
+import { withGivenNames } from '../files/given-names.js';
+import { byFile } from '../files/tables/reading.js';
 import { areMereNumbers } from '../files/tables/matching.js';
 import { listed } from '../files/tables/table.js';
 import { raiseDoubt } from '../inputs/doubts.js';
@@ -10,10 +18,11 @@ import { badInput, counted } from '../inputs/faults.js';
 import { READ_OPTION_NAMES, type DecimalMark, type Settings } from '../inputs/read-options.js';
 import type { ReadMatrixOptions, ReadOptions, ReadVectorsOptions } from '../inputs/read-options.js';
 import { toDense, type Vector } from '../inputs/vector.js';
+import { readPattern } from '../local/pattern-file.js';
 import { checkSavable, checkUpdatedNames, loadNames, saveNames } from './names-file.js';
 import { terminal } from './terminal.js';
 
-export interface MatrixFlags extends ReadMatrixOptions {
+export interface MatrixFlags extends ReadMatrixOptions, Pick<Settings, 'otherNames'> {
   readonly transpose?: boolean;
   readonly saveNames?: string;
   readonly matrixHeader?: boolean;
@@ -41,7 +50,7 @@ export interface VectorFlags extends ReadVectorsOptions {
 
 const FILE_FLAGS = [
   ...READ_OPTION_NAMES.filter((name) => !['strict', 'intercept'].includes(name)),
-  ...['transpose', 'saveNames', 'matrixNames', 'names', 'resultsIn'],
+  ...['transpose', 'saveNames', 'names', 'resultsIn'],
   ...['matrixHeader', 'matrixDecimal', 'vectorHeader', 'vectorDecimal'],
 ];
 
@@ -82,12 +91,18 @@ function alone(
 
 export async function loadMatrix(path: string, flags: MatrixFlags): Promise<NamedMatrix> {
   const { withVectors, transpose, matrixHeader: header, matrixDecimal: decimal } = flags;
-  let read = await readMatrixFile(path, {
+  const matrixId =
+    flags.update && flags.matrixNames ? (await readPattern(flags.pattern!)).matrixId : undefined;
+  const saved =
+    flags.matrixNames === undefined ? undefined : await loadNames(flags.matrixNames, { matrixId });
+  const settings: Settings = {
     ...alone(flags, { header, decimal }, { header: withVectors, decimal: withVectors }),
     ...reporting(path),
     own: withVectors ? 'matrix' : undefined,
     transposed: transpose,
-  });
+    givenNames: saved,
+  };
+  let read = await readMatrixFile(path, settings);
   if (transpose) {
     read = {
       ...read,
@@ -98,12 +113,23 @@ export async function loadMatrix(path: string, flags: MatrixFlags): Promise<Name
       columnVariants: read.rowVariants,
     };
   }
-  if (flags.update) await checkUpdatedNames(nameOf(path), read, flags, terminal.say);
-  else if (flags.saveNames !== undefined) {
+  if (flags.update) {
+    checkUpdatedNames(nameOf(path), read, saved, flags, terminal.say);
+    return read;
+  }
+  read = withGivenNames(read, nameOf(path), settings);
+  if (saved?.columnNames)
+    read = { ...read, columnVariants: saved.columnVariants, rowVariants: saved.rowVariants };
+  if (flags.saveNames !== undefined) {
     await checkSavable(flags.saveNames, nameOf(path), read, flags.pattern);
     // publish saves them once the matrix has its id.
     if (flags.pattern === undefined) await saveNames(flags.saveNames, read, terminal.say);
-  } else if (flags.pattern !== undefined && read.columnNames && !areMereNumbers(read.columnNames)) {
+  } else if (
+    flags.pattern !== undefined &&
+    !saved &&
+    read.columnNames &&
+    !areMereNumbers(read.columnNames)
+  ) {
     raiseDoubt(
       { ...flags, onWarning: terminal.say },
       `${nameOf(path)}: a pattern file holds no names, so vectors must give their values in the order ${listed(read.columnNames)}; pass --save-names FILE and hand that file over too, to have them matched by name`,
@@ -112,7 +138,16 @@ export async function loadMatrix(path: string, flags: MatrixFlags): Promise<Name
   return read;
 }
 
+/** How one file of vectors was read. */
+export interface VectorFileReading extends Pick<NamedVectors, 'names' | 'variantCounts'> {
+  readonly file: string;
+  readonly vectorCount: number;
+  readonly hasIntercept: boolean;
+  readonly reading: Reading;
+}
+
 export interface LoadedVectors {
+  readonly files: VectorFileReading[];
   readonly vectors: Vector[];
   readonly intercepts: (number | bigint)[];
   /** Where each vector came from, for messages. */
@@ -148,10 +183,28 @@ export async function loadVectors(
     namesUnknown: !reading && !saved,
     lengthAdvice: reading && ((found) => matrixAdvice(reading, found - length, flags)),
   };
-  const loaded: LoadedVectors = { vectors: [], intercepts: [], vectorNames: [], names: [] };
+  const loaded: LoadedVectors = {
+    files: [],
+    vectors: [],
+    intercepts: [],
+    vectorNames: [],
+    names: [],
+  };
   for (const path of paths) {
     const read = await readVectorFile(path, { ...settings, ...reporting(path) });
     const { vectors, names, intercepts, variantCounts } = read;
+    const byVariant = variantCounts && {
+      format: byFile('scoring file'),
+      match: byFile('names' as const),
+    };
+    loaded.files.push({
+      file: nameOf(path),
+      vectorCount: vectors.length,
+      names,
+      hasIntercept: intercepts !== undefined,
+      variantCounts,
+      reading: read.reading ?? byVariant ?? { format: byFile('text table') },
+    });
     if (variantCounts) {
       const { matched, flipped, leftOut } = variantCounts;
       terminal.say(
@@ -172,16 +225,18 @@ export async function loadVectors(
 
 /** A vector with `surplus` values may be right, and a guess about the matrix wrong. */
 function matrixAdvice(
-  { matrixAs, shape, delimiter }: Reading,
+  { matrixAs, shape, delimiter, entryColumns, entryIds }: Reading,
   surplus: number,
   { transpose }: VectorFlags,
 ): string {
   const ways = [
     surplus > 0 &&
+      !entryIds &&
       shape &&
       shape.by !== 'flag' &&
       matrixAs?.value !== 'dense' &&
       '--shape if its entries leave the last columns empty',
+    surplus < 0 && entryColumns && !entryIds && '--entry-ids names if its rows and columns are ids',
     matrixAs?.by === 'guess' && '--matrix-as dense if each of its lines is a row',
     surplus < 0 &&
       delimiter &&

@@ -2,18 +2,18 @@
  * A matrix's names as JSON. They never reach the store, so its owner hands them over. Another matrix's
  * names would put values in the wrong places, so `publish` adds the id of the one that they belong to.
  */
-import { access, constants, readFile, stat } from 'node:fs/promises';
+import { access, constants, stat } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { HeSpmvError, quote } from '../../shared/errors.js';
 import { ID_PATTERN } from '../../shared/protocol/names.js';
 import type { NamedMatrix } from '../files/index.js';
+import { noNames, readNamesFile } from '../files/given-names.js';
 import { areMereNumbers } from '../files/tables/matching.js';
 import { raiseDoubt } from '../inputs/doubts.js';
 import { badInput } from '../inputs/faults.js';
 import { isNames } from '../inputs/read-options.js';
 import { writeFileAtomic } from '../local/atomic-file.js';
 import { fileError } from '../local/file-error.js';
-import { readPattern } from '../local/pattern-file.js';
 
 export interface MatrixNames extends Omit<NamedMatrix, 'matrix' | 'reading'> {
   readonly matrixId?: string;
@@ -57,6 +57,7 @@ export async function saveNames(
 async function earlierNames(path: string): Promise<MatrixNames> {
   const found = await stat(path).catch(() => undefined);
   if (!found?.size) return {};
+  if (Array.isArray(await readNamesFile(path).catch(() => []))) throw otherUse(path);
   return loadNames(path, {}).catch(() => Promise.reject(otherUse(path)));
 }
 
@@ -65,12 +66,13 @@ function otherUse(path: string): HeSpmvError {
 }
 
 /** An update goes by position, so a table in another order would give other rows their values. */
-export async function checkUpdatedNames(
+export function checkUpdatedNames(
   matrixName: string,
-  found: MatrixNames,
+  found: NamedMatrix,
+  saved: MatrixNames | undefined,
   flags: { pattern?: string; matrixNames?: string; saveNames?: string; strict?: boolean },
   say: (message: string) => void,
-): Promise<void> {
+): void {
   const doubts = { strict: flags.strict, onWarning: say };
   if (flags.saveNames !== undefined) {
     throw new HeSpmvError(
@@ -79,7 +81,7 @@ export async function checkUpdatedNames(
     );
   }
   const lists = [found.rowNames, found.columnNames];
-  if (flags.matrixNames === undefined) {
+  if (!saved) {
     if (lists.every((names) => !names || areMereNumbers(names))) return;
     return raiseDoubt(
       doubts,
@@ -88,8 +90,8 @@ export async function checkUpdatedNames(
   }
   if (!lists.some(Boolean))
     throw badInput(matrixName, 'the matrix has no row or column names; drop --matrix-names');
-  const { matrixId } = await readPattern(flags.pattern!);
-  const saved = await loadNames(flags.matrixNames, { matrixId });
+  // The nodes of a graph took their places from the one list.
+  if (found.reading.entryIds && found.rowNames === found.columnNames) return;
   for (const axis of ['row', 'column'] as const) {
     const [now, first] = [found[`${axis}Names`], saved[`${axis}Names`]];
     if (now && !first)
@@ -120,21 +122,17 @@ export async function loadNames(
   path: string,
   matrix: { matrixId?: string; rowCount?: number; columnCount?: number },
 ): Promise<MatrixNames> {
-  const text = await readFile(path, 'utf8').catch((error: unknown) => {
-    throw fileError('read', path, error);
-  });
-  const { matrixId, rowNames, columnNames, rowVariants, columnVariants } = parsed(
-    text.replace(/^\ufeff/, ''),
-  );
+  const found = await readNamesFile(path);
+  // A plain list names the columns, unless only the rows are asked for.
+  const axis = matrix.rowCount === undefined ? 'columnNames' : 'rowNames';
+  const { matrixId, rowNames, columnNames, rowVariants, columnVariants }: MatrixNames =
+    Array.isArray(found) ? { [axis]: found } : found;
   const lists = [rowNames, columnNames, rowVariants, columnVariants].filter(
     (list) => list !== undefined,
   );
   const isId = matrixId === undefined || ID_PATTERN.matrix.test(matrixId);
-  if (lists.length === 0 || !lists.every(isNames) || !isId) {
-    throw badInput(
-      path,
-      'this is no file of names; ask the matrix owner for the one saved with the matrix, or write {"rowNames": […], "columnNames": […]}',
-    );
+  if (!lists.every(isNames) || lists.every((list) => list.length === 0) || !isId) {
+    throw noNames(path);
   }
   if (matrixId && matrix.matrixId && matrixId !== matrix.matrixId) {
     throw badInput(
@@ -154,12 +152,4 @@ export async function loadNames(
     );
   }
   return { matrixId, rowNames, columnNames, rowVariants, columnVariants };
-}
-
-function parsed(text: string): MatrixNames {
-  try {
-    return JSON.parse(text) ?? {};
-  } catch {
-    return {};
-  }
 }

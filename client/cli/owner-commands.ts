@@ -44,7 +44,7 @@ export function addOwnerCommands(command: AddCommand): void {
       flags.published(),
       flags.quota(),
       flag('--update', 'give the matrix of the pattern file new values, or a larger --quota'),
-      flag('--matrix-names <file>', 'with --update: check the order against the saved names'),
+      fileFlags.matrixNames(),
       flags.maxGrowth(),
       flags.threads(),
       fileFlags.matrixFile(),
@@ -88,9 +88,6 @@ async function runPublish(
   const { update, keyId, quota, bias, transpose } = flags;
   if (!update && keyId === undefined) {
     command.error("error: required option '--key-id <id>' not specified");
-  }
-  if (!update && flags.matrixNames !== undefined) {
-    command.error('error: --matrix-names goes with --update; write names with --save-names');
   }
   if (path === undefined) {
     if (!update || quota === undefined || bias !== undefined || flags.saveNames !== undefined) {

@@ -4,7 +4,8 @@ import { Command } from 'commander';
 import { printable } from '../../shared/errors.js';
 import { fileFlags, MATRIX, VECTORS } from './file-flags.js';
 import { flags, warnOfRepeats, type AddCommand } from './flags.js';
-import { runInspect, runMultiply } from './local-commands.js';
+import { runInspect } from './inspect-command.js';
+import { runMultiply } from './multiply-command.js';
 import { addJobCommands } from './job-commands.js';
 import { addOwnerCommands } from './owner-commands.js';
 
@@ -63,10 +64,13 @@ export function createProgram(): Command {
       flags.maxGrowth(),
       flags.storeOfPattern(),
       fileFlags.matrixFile(),
+      fileFlags.vectorFile(),
+      fileFlags.eachTable(),
       fileFlags.table(),
     ],
   )
     .argument('<matrix>', `${MATRIX}; or a pattern file`)
+    .argument('[vector...]', "show how these are read too, and how their names meet the matrix's")
     .action(runInspect);
 
   addOwnerCommands(command);

@@ -1,6 +1,8 @@
 import { printable } from '../../shared/errors.js';
 import type { Reading } from '../files/index.js';
+import { byFile } from '../files/tables/reading.js';
 import { listed } from '../files/tables/table.js';
+import type { VectorFileReading } from './load.js';
 
 const DELIMITERS: Record<string, string> = {
   ' ': 'blanks',
@@ -28,22 +30,53 @@ const WORDING: Omit<Wording, 'format'> = {
     ([row, column, value]) =>
       `row in ${row}, column in ${column}, ${value ? `value in ${value}` : 'every value 1'}`,
   ],
+  entryIds: ['ids', (kind) => (kind === 'names' ? 'names, not positions' : 'positions')],
   indexBase: ['first index', String],
   shape: ['file shape', (shape) => shape.join(' × ')],
   undirected: ['mirrored', (undirected) => (undirected ? 'yes, as undirected' : 'no')],
   rowLabels: ['row names', (column) => `in column ${column}`],
   leftOut: ['left out', listed],
   dropZeros: ['zeros', (dropped) => (dropped ? 'left out of the pattern' : 'kept in the pattern')],
+  vectorsIn: ['each vector', (direction) => `a ${direction.slice(0, -1)}`],
+  match: ['values placed', (by) => (by === 'position' ? "in the file's order" : `by their ${by}`)],
+  matched: ['names matched', ([found, all]) => `${found} of the matrix's ${all} columns`],
+  unmatched: ['not in matrix', listed],
 };
 
 /** A section for inspect's report, or nothing for a format that leaves nothing open. */
 export function readingReport(reading: Reading): string {
   if (!reading.shape) return '';
-  const lines = Object.entries(WORDING).flatMap(([key, [label, text]]) => {
+  return [`\n\nRead as ${reading.format.value}`, ...decisionsOf(reading)].join('\n');
+}
+
+export function vectorReport({
+  file,
+  reading,
+  vectorCount,
+  names,
+  ...found
+}: VectorFileReading): string {
+  const { matched, flipped, leftOut } = found.variantCounts ?? {};
+  return [
+    `\n${printable(file)}, read as ${reading.format.value}`,
+    line('vectors', names ? `${vectorCount}: ${listed(names)}` : String(vectorCount)),
+    ...decisionsOf({ match: byFile('position'), ...reading }),
+    ...(found.hasIntercept ? [line('intercept', 'added to y')] : []),
+    ...(found.variantCounts
+      ? [line('variants', `${matched} matched, ${flipped} flipped, ${leftOut} left out`)]
+      : []),
+  ].join('\n');
+}
+
+function line(label: string, text: string): string {
+  return `  ${label.padEnd(15)}${printable(text)}`;
+}
+
+function decisionsOf(reading: Reading): string[] {
+  return Object.entries(WORDING).flatMap(([key, [label, text]]) => {
     const decision = reading[key as keyof Reading];
     return decision
-      ? `  ${label.padEnd(15)}${printable(text(decision.value as never))} (${SOURCES[decision.by]})`
+      ? line(label, `${text(decision.value as never)} (${SOURCES[decision.by]})`)
       : [];
   });
-  return [`\n\nRead as ${reading.format.value}`, ...lines].join('\n');
 }

@@ -10,20 +10,22 @@ const TOLERATED = ['header', 'decimal', 'indexBase', 'indexColumn'];
 export function checkIdleOptions(name: string, reading: Reading, settings: Settings): void {
   const { format, matrixAs, indexBase, entryColumns, delimiter } = reading;
   const dense = matrixAs?.value === 'dense';
+  const table = delimiter !== undefined || format.value === 'Parquet';
   report(
     name,
-    dense && delimiter ? 'a dense table' : `this file, which is read as ${format.value}`,
+    dense && table ? 'a dense table' : `this file, which is read as ${format.value}`,
     settings,
     {
       ...(!delimiter && ofTables(settings)),
       matrixAs: settings.matrixAs !== (matrixAs?.value ?? 'entries'),
       indexBase:
         settings.indexBase !== indexBase?.value &&
-        !(dense && !delimiter && format.value !== '.npy' && settings.indexBase === 1),
+        !(dense && !table && format.value !== '.npy' && settings.indexBase === 1),
       entryColumns: !entryColumns,
+      entryIds: settings.entryIds === 'names' && !reading.entryIds,
       sizeLine: !delimiter,
-      rowLabels: !(dense && delimiter),
-      skipMatrixColumns: !(dense && delimiter),
+      rowLabels: !(dense && table),
+      skipMatrixColumns: !(dense && table),
       undirected: !settings.undirected && reading.undirected?.value,
     },
   );
@@ -37,6 +39,14 @@ export function checkIdleVectorOptions(name: string, settings: Settings): void {
     indexColumn,
     columns: true,
     skipColumns: true,
+    scoreColumns: true,
+  });
+}
+
+/** Parquet has columns to choose from, but no text to parse. */
+export function checkIdleTextOptions(name: string, settings: Settings): void {
+  report(name, 'this file, which is read as Parquet', settings, {
+    ...ofTables(settings),
     scoreColumns: true,
   });
 }

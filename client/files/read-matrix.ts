@@ -18,17 +18,21 @@ import { readEdgeDicts } from './formats/networkx.js';
 import { readNpyMatrix } from './formats/npy.js';
 import { readNpzMatrix } from './formats/npz.js';
 import { readPajek } from './formats/pajek.js';
+import { withParquetTable } from './formats/parquet.js';
+import { givenNames, withGivenNames } from './given-names.js';
 import { checkIdleOptions } from './idle-options.js';
 import { openText } from './read-text.js';
-import { declaredIn } from './tables/declared.js';
-import { readMatrixTable } from './tables/matrix-table.js';
+import { declaredIn } from './sniffing/comments.js';
+import { readTextMatrix } from './sniffing/matrix.js';
+import { withEvidence } from './tables/evidence.js';
+import { kindOf, readMatrixTable } from './tables/matrix-table.js';
 import { byFile, decided, type NamedMatrix } from './tables/reading.js';
 import { mirrored, only } from './tables/undirected.js';
 
-const FORMATS = 'give Matrix Market, .npz, .npy, or a text table of entries or of rows';
+const FORMATS = 'give Matrix Market, .npz, .npy, or a text or Parquet table of entries or of rows';
 
 /**
- * Reads Matrix Market, also in an archive, a SciPy .npz, a .npy, a graph, or a text table of
+ * Reads Matrix Market, also in an archive, a SciPy .npz, a .npy, a graph, or a text or Parquet table of
  * entries or of rows, gzipped or not. The content tells the format. '-' is standard input.
  */
 export async function readMatrix(path: string, options: ReadMatrixOptions = {}): Promise<Csr> {
@@ -41,7 +45,9 @@ export async function readNamedMatrix(
   options: ReadMatrixOptions = {},
 ): Promise<NamedMatrix> {
   warnOfUnknownOptions(options);
-  return readMatrixFile(path, options);
+  checkOptions(options);
+  const settings = { ...options, givenNames: await givenNames(options.matrixNames) };
+  return withGivenNames(await readMatrixFile(path, settings), path, settings);
 }
 
 export async function readMatrixFile(path: string, settings: Settings): Promise<NamedMatrix> {
@@ -67,6 +73,7 @@ function readOpened(file: OpenFile, settings: Settings): Promise<NamedMatrix> {
   const readMember = async (member: ByteSource): Promise<NamedMatrix> =>
     readText(await ungzipped(member), settings);
   if (kind === 'npy') return readNpyMatrix(source, settings);
+  if (kind === 'parquet') return readParquet(file, settings);
   if (kind === 'tar') return readTarMatrix(source, readMember);
   if (kind === 'text') return readText(source, settings);
   return withZip(file, async (zip: Zip) => {
@@ -82,6 +89,14 @@ function readOpened(file: OpenFile, settings: Settings): Promise<NamedMatrix> {
   });
 }
 
+function readParquet(file: OpenFile, given: Settings): Promise<NamedMatrix> {
+  return withParquetTable(file, 'matrix', given, async (table) => {
+    const labels = table.columns.slice(0, 4).flatMap(({ cells }) => cells);
+    const settings = await withEvidence(() => [...table.names!, ...labels], given);
+    return readMatrixTable(table, {}, kindOf(table, {}, settings), settings);
+  });
+}
+
 async function readText(source: ByteSource, settings: Settings): Promise<NamedMatrix> {
   const text = await openText(source);
   if (text.format === 'empty') throw badInput(source.name, `the file holds no numbers; ${FORMATS}`);
@@ -90,7 +105,7 @@ async function readText(source: ByteSource, settings: Settings): Promise<NamedMa
   const { format, lines, sample } = text;
   if (format === 'table') {
     const described = await readDescribedMatrix(lines, sample, settings);
-    return described ?? readMatrixTable(lines, sample, settings);
+    return described ?? readTextMatrix(lines, sample, settings);
   }
   if (format === 'pajek') return readPajek(lines, settings);
   if (format === 'networkx')

@@ -4,7 +4,7 @@ import { refuseForeign } from './formats/foreign.js';
 import { BANNER } from './formats/matrix-market.js';
 import { EDGE } from './formats/networkx.js';
 import { VERTICES } from './formats/pajek.js';
-import { holdsNumbers } from './tables/delimiter.js';
+import { holdsNumbers } from './sniffing/delimiter.js';
 import { isBlank, isComment } from './text/cells.js';
 import { asciiCompatible } from './text/encoding.js';
 import { Lines, type Sample } from './text/lines.js';

@@ -29,11 +29,16 @@ const LIMITED = {
   fileBytes: ['bytes after decompression', 'split the data into smaller parts'],
 } as const;
 
-export function checkLimit(place: string, limit: keyof typeof LIMITED, count: number): void {
+export function checkLimit(
+  place: string,
+  limit: keyof typeof LIMITED,
+  count: number,
+  otherwise = '',
+): void {
   if (count <= LIMITS[limit]) return;
   const [unit, wayOut] = LIMITED[limit];
   const fault = `${count} exceeds the limit of ${LIMITS[limit]} ${unit}`;
-  throw new HeSpmvError('LIMIT_EXCEEDED', `${place}: ${fault}; ${wayOut}`);
+  throw new HeSpmvError('LIMIT_EXCEEDED', `${place}: ${fault}; ${wayOut}${otherwise}`);
 }
 
 export function checkShape(place: string, rowCount: number, columnCount: number): void {

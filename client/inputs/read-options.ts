@@ -24,6 +24,10 @@ export interface ReadMatrixOptions extends ReadOptions {
   readonly matrixAs?: 'entries' | 'dense';
   /** The columns of an entry's row, column and value. Without a third, each value is 1. */
   readonly entryColumns?: readonly string[];
+  /** Whether an entry's row and column are names, such as account numbers. @default if they are text */
+  readonly entryIds?: 'positions' | 'names';
+  /** The matrix's names in their order, or a file of them. One list names the columns, or a graph's nodes. */
+  readonly matrixNames?: string | readonly string[] | NameLists;
   /** The first row's number in a list of entries. @default what the file or its indices show */
   readonly indexBase?: 0 | 1;
   /** A binary or Matrix Market file must agree. @default as declared, or the largest indices */
@@ -52,6 +56,8 @@ export interface ReadVectorsOptions extends ReadOptions {
   readonly vectorsIn?: 'rows' | 'columns';
   /** Whether a text table's first column labels its rows. @default what the header shows */
   readonly indexColumn?: boolean;
+  /** Whether a line such as "1 234" is one number. @default what the lines show, with a warning */
+  readonly thousands?: 'blank' | 'none';
   /** The only columns of a text table to read. */
   readonly columns?: readonly string[];
   /** Columns of a text table to leave out. */
@@ -70,6 +76,27 @@ export interface ReadVectorsOptions extends ReadOptions {
   readonly skipMismatches?: boolean;
 }
 
+export interface NameLists {
+  readonly rowNames?: readonly string[];
+  readonly columnNames?: readonly string[];
+}
+
+/** What a look at the vectors' file tells, before the matrix is read. */
+export interface OtherNames {
+  /** Its header, and each of its columns of labels. */
+  readonly sides: readonly (readonly string[])[];
+  /** The names of its totals that add up, which are not among `sides`. */
+  readonly totals: readonly string[];
+  /** The lengths that its vectors may have. */
+  readonly lengths: readonly number[];
+}
+
+/** A set of names in which case does not count. */
+export interface KnownNames {
+  readonly size: number;
+  has(name: string): boolean;
+}
+
 /** What a command knows about a file, beyond its options. */
 export interface Circumstances {
   /** Set where the command has flags for this file alone, such as --matrix-header. */
@@ -86,6 +113,14 @@ export interface Circumstances {
   readonly variantsInRows?: boolean;
   /** The vectors keep only the values that the file lists. */
   readonly sparse?: boolean;
+  /** The lists of `matrixNames`, for the matrix as it is used. */
+  readonly givenNames?: NameLists;
+  /** Looks into the vectors' file, for a matrix whose reading may depend on it. */
+  readonly otherNames?: () => Promise<OtherNames | undefined>;
+  /** The other operand's names, the names of its totals, and its possible lengths. */
+  readonly known?: KnownNames;
+  readonly otherTotals?: KnownNames;
+  readonly otherLengths?: readonly number[];
   /** A further way out of a vector of this wrong length, which lies with the matrix. */
   readonly lengthAdvice?: (length: number) => string;
 }
@@ -130,6 +165,12 @@ const RULES: Record<Exclude<keyof Settings, keyof Circumstances | 'signal' | 'on
     (value) => isNames(value) && [2, 3].includes(value.length),
     'two or three columns: row, column and perhaps value',
   ],
+  entryIds: oneOf('positions', 'names'),
+  matrixNames: [
+    (value) => ['string', 'object'].includes(typeof value) && value !== null,
+    'a file, or a list of names',
+  ],
+  thousands: oneOf('blank', 'none'),
   indexBase: oneOf(0, 1),
   shape: [
     (value) => Array.isArray(value) && value.length === 2 && value.every(isCount),

@@ -9,7 +9,7 @@ import type { ReadOptions } from '../../inputs/read-options.js';
 
 export interface OpenFile {
   /** What the first bytes show, after any gzip is undone. */
-  readonly kind: 'text' | 'npy' | 'zip' | 'tar';
+  readonly kind: 'text' | 'npy' | 'zip' | 'tar' | 'parquet';
   readonly source: ByteSource;
   /** Set when the source is a regular file as it lies on disk, which allows seeking. */
   readonly seekablePath?: string;
@@ -32,7 +32,6 @@ const REFUSED: readonly (readonly [magic: string, fault: string])[] = [
   ['MATLAB 7.3 MAT', `MAT-files are not supported; ${FROM_MATLAB}`],
   ['\x89HDF', 'HDF5 is not supported; save the data as Matrix Market, .npz or .npy'],
   ['\xd0\xcf\x11\xe0', 'Excel workbooks are not supported; save the sheet as CSV'],
-  ['PAR1', 'Parquet is not supported; save the table as CSV'],
 ];
 
 /** Opens a path, or standard input for '-', for the length of `read`. */
@@ -113,6 +112,8 @@ async function headOf(source: ByteSource): Promise<string> {
 function kindOf(name: string, head: string): OpenFile['kind'] {
   if (head.startsWith('\x93NUMPY')) return 'npy';
   if (head.startsWith('PK\x03\x04') || head.startsWith('PK\x05\x06')) return 'zip';
+  // A header may start with a column called PAR1, but holds no such control bytes.
+  if (head.startsWith('PAR1') && !/^PAR1[\s!-~]/.test(head)) return 'parquet';
   if (head.startsWith('ustar', 257) && head.includes('\0')) return 'tar';
   const refusal = REFUSED.find(([magic]) => head.startsWith(magic));
   if (refusal) throw badInput(name, refusal[1]);

@@ -5,7 +5,7 @@ import { checkShape } from '../../inputs/faults.js';
 import { checkStatedShape, type Settings } from '../../inputs/read-options.js';
 import { checkedBatch } from '../tables/batch.js';
 import { turned, type Grid } from '../tables/grid.js';
-import { matchedByName, matches } from '../tables/matching.js';
+import { matchedByName, matches, placing } from '../tables/matching.js';
 import { byFile, type NamedMatrix, type NamedVectors } from '../tables/reading.js';
 import { vectorsOf } from '../tables/vector-table.js';
 import type { Lines, Sample } from '../text/lines.js';
@@ -89,7 +89,8 @@ function vectorsIn(name: string, table: AnnotatedTable, settings: Settings): Nam
     directions[0];
   const rows = matchedByName(grid.rows, name, settings) ?? grid.rows;
   checkedBatch(name, rows.count, grid.columns.count, false, settings);
-  return vectorsOf({ ...grid, rows });
+  const reading = { format: byFile(table.format), ...placing(grid.rows, rows, settings) };
+  return { ...vectorsOf({ ...grid, rows }), reading };
 }
 
 function listOf(values: Values): ValueList {

@@ -5,8 +5,8 @@ import type { Settings } from '../../inputs/read-options.js';
 import type { ByteSource } from '../bytes/byte-source.js';
 import { checkedBatch, statedDirection } from '../tables/batch.js';
 import { turned } from '../tables/grid.js';
-import { matchedByName, matches } from '../tables/matching.js';
-import type { NamedVectors } from '../tables/reading.js';
+import { matchedByName, matches, placing } from '../tables/matching.js';
+import { byFile, type NamedVectors } from '../tables/reading.js';
 import { vectorsOf } from '../tables/vector-table.js';
 import { decoded } from '../text/cells.js';
 import { DecimalScanner } from '../text/decimal.js';
@@ -139,5 +139,6 @@ export async function readJsonVectors(
   const batch = innerAreVectors ? grid : turned(grid);
   const rows = matchedByName(batch.rows, source.name, settings) ?? batch.rows;
   checkedBatch(place, rows.count, batch.columns.count, false, settings);
-  return vectorsOf({ ...batch, rows });
+  const reading = { format: byFile('JSON'), ...placing(batch.rows, rows, settings) };
+  return { ...vectorsOf({ ...batch, rows }), reading };
 }

@@ -2,7 +2,7 @@ import { quote } from '../../../shared/errors.js';
 import { badInput } from '../../inputs/faults.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
 import type { Settings } from '../../inputs/read-options.js';
-import type { Declared } from '../tables/declared.js';
+import type { Declared } from '../tables/table.js';
 import { Entries } from '../tables/entries.js';
 import { byFile, decided, type NamedMatrix } from '../tables/reading.js';
 import { isBlank, isComment } from '../text/cells.js';

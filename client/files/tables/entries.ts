@@ -7,10 +7,11 @@ import { atLine, badInput, checkLimit, checkShape, counted } from '../../inputs/
 import { raiseDoubt } from '../../inputs/doubts.js';
 import type { Settings } from '../../inputs/read-options.js';
 import { EntryList } from '../text/entry-list.js';
-import type { Declared } from './declared.js';
+import type { Declared } from './table.js';
 import { decided, type Decision, type Reading } from './reading.js';
 import { isSymmetric, mirrored, sum } from './undirected.js';
 
+const AS_NAMES = '; or pass --entry-ids names if they are ids, such as account numbers';
 const MOST_INDICES = Math.min(LIMITS.rows, LIMITS.columns);
 
 /** What the indices along one axis have shown. */
@@ -23,6 +24,11 @@ class Extent {
   zeroLine = 0;
 
   constructor(readonly axis: 'row' | 'column') {}
+
+  /** Whether this is an index that tells nothing new, as most do. */
+  has(index: number): boolean {
+    return index > 0 && index <= this.largestLater && (index | 0) === index;
+  }
 }
 
 export class Entries {
@@ -30,21 +36,26 @@ export class Entries {
   readonly extents = [new Extent('row'), new Extent('column')] as const;
   /** Added to a refusal that may be due to the file's not being a list of entries at all. */
   otherwise = '';
+  /** Whether --entry-ids can apply to this file. */
+  mayBeNames = false;
   private readonly directed = new EntryList();
   private readonly undirected = new EntryList();
   /** How many entries lie above the diagonal, and below. */
   private readonly sides = [0, 0];
+  private nodeNames?: readonly string[];
 
   constructor(
     private readonly name: string,
-    private readonly declared: Declared,
+    private declared: Declared,
     private readonly settings: Settings,
   ) {}
 
   /** The caller pushes the value, if entries have one, to the list that comes back. */
   add(line: number, row: number, column: number, undirected = this.declared.undirected): EntryList {
-    this.take(this.extents[0], row, line);
-    this.take(this.extents[1], column, line);
+    const rows = this.extents[0];
+    const columns = this.extents[1];
+    if (!rows.has(row)) this.take(rows, row, line);
+    if (!columns.has(column)) this.take(columns, column, line);
     if (this.count++ === LIMITS.entries) checkLimit(atLine(this.name, line), 'entries', this.count);
     if (row !== column) this.sides[row < column ? 0 : 1]++;
     const list = (this.settings.undirected ?? undirected) ? this.undirected : this.directed;
@@ -61,9 +72,25 @@ export class Entries {
     if (this.count === 0) extent.first = index;
     else if (index > extent.largestLater) extent.largestLater = index;
     if (index <= extent.largest) return;
-    if (index > MOST_INDICES) checkLimit(atLine(this.name, line), `${extent.axis}s`, index);
+    if (index > MOST_INDICES) {
+      const place = atLine(this.name, line);
+      checkLimit(place, `${extent.axis}s`, index, this.mayBeNames ? AS_NAMES : '');
+    }
     extent.largest = index;
     extent.largestLine = line;
+  }
+
+  /** For entries whose rows and columns were numbered from 0 by their names. */
+  finishNamed(
+    rowNames: readonly string[],
+    columnNames: readonly string[],
+  ): ReturnType<Entries['finish']> {
+    const shape = [rowNames.length, columnNames.length] as const;
+    this.declared = { ...this.declared, indexBase: 0, shape };
+    this.nodeNames = rowNames;
+    // The order of first appearance puts most edges above the diagonal, so that is no sign of anything.
+    const { matrix, reading } = this.finish(false);
+    return { matrix, reading: { shape: reading.shape, undirected: reading.undirected } };
   }
 
   /** `named` says that a header calls the axes row and column, or by names of their own. */
@@ -79,7 +106,7 @@ export class Entries {
     };
     let matrix = matrixOf(undirected.length > 0 ? undirected : directed);
     if (undirected.length > 0) {
-      matrix = mirrored(matrix, name, indexBase.value, declared.multiple);
+      matrix = mirrored(matrix, name, this.nodeNames ?? indexBase.value, declared.multiple);
       if (directed.length > 0) matrix = sum(matrix, matrixOf(directed), name);
     }
     const stated = undirected.length > 0 || declared.undirected;
@@ -124,7 +151,7 @@ export class Entries {
     return decided(settings.indexBase, shown, () => {
       throw badInput(
         name,
-        `no index is 0, so they may count from 1 or from 0; pass --index-base 1 (MATLAB, R, Julia) or --index-base 0 (Python, C)${this.otherwise}`,
+        `no index is 0, so they may count from 1 or from 0; pass --index-base 1 (MATLAB, R, Julia) or --index-base 0 (Python, C)${this.otherwise}${this.mayBeNames ? AS_NAMES : ''}`,
       );
     });
   }

@@ -1,30 +1,21 @@
 /** Which columns of a list of entries hold the row, the column and the value. */
 import { quote } from '../../../shared/errors.js';
-import { badInput, counted } from '../../inputs/faults.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
+import { badInput, counted } from '../../inputs/faults.js';
 import type { Settings } from '../../inputs/read-options.js';
-import { isComment, wordsOf } from '../text/cells.js';
-import type { Declared } from './declared.js';
-import type { Decision } from './reading.js';
-import { type Column, columnsCalled, listed, type Table, titleOf } from './table.js';
-import {
-  areDigits,
-  areDistinct,
-  areTimes,
-  isIndexName,
-  isKeyName,
-  isNumbering,
-  isTextName,
-  spoken,
-} from './words.js';
+import { byFile, type Decision } from './reading.js';
+import { argumentFor, type Column, columnsCalled, type Declared, listed } from './table.js';
+import { type Table, titleOf } from './table.js';
+import { areDigits, areDistinct, areIndices, areTimes, isIndexName, isKeyName } from './words.js';
+import { isNumbering, isTextName, spoken } from './words.js';
 
 export interface EntryColumns {
   /** Row, column and perhaps value. */
   readonly columns: Decision<readonly number[]>;
   /** A column such as Gephi's, which says of each edge whether it is directed. */
   readonly direction?: number;
-  /** A graph's matrix is square, even if its last node only sends or only receives. */
-  readonly square: boolean;
+  /** The header or the file says that both axes are the nodes of one graph. */
+  readonly graph: boolean;
 }
 
 const FILLER = '(?:node|vertex|matrix|bus|id|idx|ind|index|indices|num|number|nr|no|pos|position)';
@@ -77,7 +68,7 @@ function valueIn(names: readonly string[]): number {
 }
 
 /** Where the names of the row and the column stand; -1 for one that is not there. */
-export function axesIn(names: readonly string[]): number[] {
+function axesIn(names: readonly string[]): number[] {
   const letter = (it: string): number => placesOf(new RegExp(`^${it}$`), names).at(0) ?? -1;
   const narrow = names.slice(0, 64).filter(Boolean).length <= 5 || valueIn(names) >= 0;
   // A wide table may well have features called h, i, j and k.
@@ -90,25 +81,31 @@ export function axesIn(names: readonly string[]): number[] {
   return pair ?? (single ? loose.flat() : exact);
 }
 
-/** The columns that the header calls row, column and value; -1 for any that it does not. */
-export function namedRoles(table: Table): { names: readonly string[]; found: number[] } {
-  const { nameRows, sample, body, width } = table;
-  // Any comment above may name the axes, also as "Format: <target> <source> <weight>".
-  const remarks = sample.lines
-    .filter(({ number, text }) => number < body[0].number && isComment(text))
-    .slice(-20)
-    .map(({ text }) => wordsOf(text.replace(/^[\s#%/]+(?:[\w ]+:)?/, '')))
-    .filter(
-      (words) => words.length === width && EXACT.every((it) => placesOf(it, words).length > 0),
-    );
-  const candidates = [...nameRows, ...remarks].map((names) => ({
-    names,
-    found: [...axesIn(names), valueIn(names)],
-  }));
-  return (
-    candidates.find(({ found }) => found.some((at) => at >= 0)) ??
-    candidates.at(0) ?? { names: [], found: [-1, -1, -1] }
-  );
+/** Where the names of the row, the column and the value stand; -1 for any that is not there. */
+export function rolesIn(names: readonly string[] = []): number[] {
+  return [...axesIn(names), valueIn(names)];
+}
+
+/** Whether a name can only mean the row, the column or the value. */
+export function isRoleName(name: string): boolean {
+  return [...EXACT, VALUES[0]].some((role) => role.test(spoken(name)));
+}
+
+/** The two columns that hold the names of an entry's row and column, if it has names. */
+export function namedAxes({ names, columns }: Table, { entryIds }: Settings): Column[] | undefined {
+  const [row, column, value] = rolesIn(names);
+  const isText = ({ kind }: Column): boolean => kind === 'text';
+  if (row >= 0 && column >= 0) {
+    const axes = [columns[row], columns[column]];
+    return axes.some(isText) ? axes : undefined;
+  }
+  const filled = columns.filter(({ kind }) => kind !== 'empty');
+  const own = isIndexName(filled[0].name) && !isText(filled[0]) ? filled.slice(1) : filled;
+  const pair = own.slice(0, 2);
+  if (pair.length < 2 || own.slice(3).some(({ name }) => !/date|time/i.test(name ?? '')))
+    return undefined;
+  const keyed = entryIds === 'names' || (value === own[2]?.index && !areDistinct(pair[0].cells));
+  return pair.every(isText) || (keyed && pair.some(isText)) ? pair : undefined;
 }
 
 /** The columns of numbers, without one that numbers the lines. */
@@ -121,133 +118,155 @@ export function numberColumns({ columns }: Table): Column[] {
  * Row, column and value come in that order, unless the header names them in another. Where it
  * names all three, any other column is left out.
  */
-export function entryColumns(plain: Table, declared: Declared, settings: Settings): EntryColumns {
-  const { names, found } = namedRoles(plain);
-  const table = { ...plain, names };
+export function entryColumns(table: Table, declared: Declared, settings: Settings): EntryColumns {
   const direction = table.columns.find(
     ({ name, cells }) =>
       /^(?:is )?(?:un)?directed$/.test(spoken(name ?? '')) ||
       cells.some((cell) => /^(?:un)?directed\b/i.test(cell.normalize('NFKC'))),
   )?.index;
-  const columns: Decision<readonly number[]> = settings.entryColumns
-    ? { value: columnsCalled(table, settings.entryColumns, '--entry-columns'), by: 'flag' }
-    : declared.format
-      ? {
-          value: numberColumns(table)
-            .slice(0, 3)
-            .map(({ index }) => index),
-          by: 'file',
-        }
-      : {
-          value: chosen(table, found, direction, settings),
-          by: found[0] >= 0 && found[1] >= 0 ? 'file' : 'guess',
-        };
+  let columns: Decision<readonly number[]>;
+  if (settings.entryColumns) {
+    columns = { value: columnsCalled(table, settings.entryColumns, '--entry-columns'), by: 'flag' };
+  } else if (declared.format) {
+    columns = byFile(
+      numberColumns(table)
+        .map(({ index }) => index)
+        .slice(0, 3),
+    );
+  } else columns = chosen(table, direction, settings);
   if (new Set(columns.value).size < Math.max(columns.value.length, 2)) {
     throw badInput(
       table.place,
       `an entry needs a column each for its row and its column; check ${ENTRY_COLUMNS}`,
     );
   }
-  const graph = new RegExp(`${SOURCE}|^(?:node|vertex) ?[1aiu]$`).test(
-    spoken(names[columns.value[0]] ?? ''),
-  );
-  return { columns, direction, square: declared.square ?? (graph || columns.value.length === 2) };
+  const row = spoken(table.names?.[columns.value[0]] ?? '');
+  const graph = new RegExp(`${SOURCE}|^(?:node|vertex) ?[1aiu]$`).test(row);
+  return { columns, direction, graph: declared.square ?? graph };
+}
+
+export function entryFlag(table: Table, indices: readonly number[]): string {
+  return `--entry-columns ${indices.map((index) => argumentFor(table, index))}`;
+}
+
+function unclear({ place, names = [] }: Table): Error {
+  const fault = `the names ${listed(names)} leave open which column is which`;
+  return badInput(place, `${fault}; pass ${ENTRY_COLUMNS}, or --matrix-as dense`);
 }
 
 function chosen(
-  table: Table & { names: readonly string[] },
-  found: readonly number[],
+  given: Table,
   direction: number | undefined,
   settings: Settings,
-): number[] {
-  const { names, place, columns } = table;
+): Decision<number[]> {
+  // Names of nodes take the place of indices.
+  const axes = namedAxes(given, settings) ?? [];
+  const columns = given.columns.map((it): Column =>
+    axes.includes(it) ? { ...it, kind: 'number' } : it,
+  );
+  const table = { ...given, columns };
+  const found = rolesIn(table.names);
   const named = found[0] >= 0 && found[1] >= 0;
-  const said = (index: number): string => spoken(names[index] ?? '');
-  const unclear = (): Error =>
-    badInput(
-      place,
-      `the names ${listed(names)} leave open which column is which; pass ${ENTRY_COLUMNS}, or --matrix-as dense`,
-    );
-  checkHeaderWidth(table);
-  const lacksValue = found[2] < 0 && numberColumns(table).length < 3;
+  const emptied = checkNames(table, found, direction);
+  if (!found.includes(-1) && !emptied) return byFile(found);
+  const candidates = candidatesOf(table, found, direction);
+  // "count" beside one other name is no value, and neither is a column that Gephi left empty.
+  const exact = placesOf(VALUES[0], table.names ?? []).length > 0;
+  const roles = found.with(2, emptied || (candidates.length === 2 && !exact) ? -1 : found[2]);
+  const picked = inRoles(table, candidates, roles);
+  if (!named && speakAgainst(picked.map((at) => spoken(table.names?.[at] ?? ''))))
+    throw unclear(table);
+  if (picked.length === 3 && roles[2] < 0) doubtValue(table, picked, settings);
+  const text = columns.find(({ kind, name }) => kind === 'text' && !isTextName(name));
+  if (picked.length === 2 && text && direction === undefined) {
+    const fault = `${titleOf(table, text.index)} holds text, so every value would be 1`;
+    const wayOut = `write numbers there, or pass ${entryFlag(table, picked)} if that is meant`;
+    throw badInput(table.place, `${fault}; ${wayOut}`);
+  }
+  return { value: picked, by: named ? 'file' : 'guess' };
+}
+
+/** Refuses rivals for one role. Tells whether a column that should hold numbers is empty. */
+function checkNames(
+  table: Table,
+  found: readonly number[],
+  direction: number | undefined,
+): boolean {
+  const { names = [], place, columns } = table;
+  const count = numberColumns(table).length;
+  const lacksValue = found[2] < 0 && count < 3;
   const empty = columns.find(
     ({ index, kind, name }) =>
       kind === 'empty' && (found.includes(index) || (lacksValue && name && !isTextName(name))),
   );
   if (empty && direction === undefined) {
-    throw badInput(
-      place,
-      `the cell under ${quote(names[empty.index])} is empty; write 0 if that is meant`,
-    );
+    const fault = `the cell under ${quote(names[empty.index])} is empty`;
+    throw badInput(place, `${fault}; write 0 if that is meant`);
   }
   const exact = [...EXACT, VALUES[0]].map((pattern) => placesOf(pattern, names));
-  const rivals =
-    exact[2].length === 0 &&
-    numberColumns(table).length > 3 &&
-    placesOf(VALUES[1], names).length > 1;
-  if (rivals || exact.some(({ length }) => length > 1)) throw unclear();
-  if (!found.includes(-1) && !empty) return [...found];
+  const rivals = exact[2].length === 0 && count > 3 && placesOf(VALUES[1], names).length > 1;
+  if (rivals || exact.some(({ length }) => length > 1)) throw unclear(table);
+  return empty !== undefined;
+}
 
-  const all = columns.filter(({ kind }) => kind === 'number').map(({ index }) => index);
+function isNoValue(name: string | undefined): boolean {
+  return NO_VALUE.test(spoken(name ?? '')) || isKeyName(name);
+}
+
+/** The two or three columns that the roles go to. */
+function candidatesOf(
+  table: Table,
+  found: readonly number[],
+  direction: number | undefined,
+): number[] {
+  const { names, place, columns } = table;
+  const named = found[0] >= 0 && found[1] >= 0;
+  const all = columns.filter(({ kind }) => kind === 'number');
   let numbers = numberColumns(table).map(({ index }) => index);
   // A first column called "id" may number the lines, or be the row.
-  if (all.length === 3 && numbers.length === 2 && !named && names[all[0]] !== '') throw unclear();
-  const isNoValue = (index: number): boolean =>
-    NO_VALUE.test(said(index)) || (names[index] !== undefined && isKeyName(names[index]));
+  if (all.length === 3 && numbers.length === 2 && !named && all[0].name !== '')
+    throw unclear(table);
   if (named && (numbers.length > 3 || direction !== undefined)) {
     numbers = numbers.filter(
-      (index) => found.includes(index) || !(isNoValue(index) || index === direction),
+      (at) => found.includes(at) || !(isNoValue(names?.[at]) || at === direction),
     );
-    if (
-      numbers.length === 2 &&
-      direction === undefined &&
-      table.columns.every(({ kind }) => kind !== 'text')
-    )
-      throw unclear();
+    const hasText = direction !== undefined || columns.some(({ kind }) => kind === 'text');
+    if (numbers.length === 2 && !hasText) throw unclear(table);
+  } else if (numbers.length > 3 && numbers.indexOf(found[2]) === 2) {
+    // As in "user, item, rating, timestamp".
+    numbers = numbers.filter((at, order) => order < 3 || !isNoValue(names?.[at]));
   }
-  if (numbers.length !== 2 && numbers.length !== 3) {
-    const fault = `found ${counted(numbers.length, 'number')} where row, column and perhaps a value belong`;
-    throw badInput(place, `${fault}; pass ${ENTRY_COLUMNS}, or --matrix-as dense`);
-  }
-  // "count" beside one other name is no value, and neither is a column that Gephi left empty.
-  const roles = found.map((at, role) =>
-    role === 2 && (empty || (numbers.length === 2 && exact[2].length === 0)) ? -1 : at,
-  );
-  const others = numbers.filter((index) => !roles.includes(index));
-  const inOrder = roles.every((at, role) => at < 0 || at === numbers[role]);
-  const valueAlone = roles[0] < 0 && roles[1] < 0 && numbers.length === 3;
-  if (roles.some((at) => at >= 0 && !numbers.includes(at))) throw unclear();
-  if (!inOrder && ((others.length > 1 && !valueAlone) || (numbers.length === 2 && roles[2] >= 0)))
-    throw unclear();
-  const picked = numbers.map((_, role) => (roles[role] >= 0 ? roles[role] : others.shift()!));
-  const [row, column, value] = picked;
-  const flag = (...indices: number[]): string =>
-    `--entry-columns ${indices.map((at) => (/^[\w.]+$/.test(names[at] ?? '') && !/^\d+$/.test(names[at]) ? names[at] : at + 1)).join(',')}`;
-  if (!named && speakAgainst(picked.map(said))) throw unclear();
+  if (numbers.length === 2 || numbers.length === 3) return numbers;
+  const fault = `found ${counted(numbers.length, 'number')} where row, column and perhaps a value belong`;
+  throw badInput(place, `${fault}; pass ${ENTRY_COLUMNS}, or --matrix-as dense`);
+}
 
-  const text = columns.find(({ kind, name }) => kind === 'text' && !isTextName(name));
-  if (value === undefined && text && direction === undefined) {
-    const fault = `${titleOf(table, text.index)} holds text, so every value would be 1`;
-    throw badInput(
-      place,
-      `${fault}; write numbers there, or pass ${flag(row, column)} if that is meant`,
-    );
-  }
-  if (value === undefined || roles[2] >= 0) return picked;
-  const doubt = `${titleOf(table, value)} may not hold the matrix's values`;
-  const wayOut = `pass ${flag(row, column)} if every value is 1; if it does, pass ${flag(...picked)} or rename it to "value"`;
-  const { cells } = columns.find(({ index }) => index === value)!;
+/** Gives the roles that the header leaves open to the other candidates, in order. */
+function inRoles(table: Table, candidates: readonly number[], roles: readonly number[]): number[] {
+  const others = candidates.filter((index) => !roles.includes(index));
+  const inOrder = roles.every((at, role) => at < 0 || at === candidates[role]);
+  const valueAlone = roles[0] < 0 && roles[1] < 0 && candidates.length === 3;
+  const open = (others.length > 1 && !valueAlone) || (candidates.length === 2 && roles[2] >= 0);
+  if (roles.some((at) => at >= 0 && !candidates.includes(at)) || (!inOrder && open))
+    throw unclear(table);
+  return candidates.map((_, role) => (roles[role] >= 0 ? roles[role] : others.shift()!));
+}
+
+/** For a third column that the header does not call the value. */
+function doubtValue(table: Table, picked: readonly number[], settings: Settings): void {
+  const { cells, name } = table.columns.find(({ index }) => index === picked[2])!;
+  const said = spoken(name ?? '');
+  const doubt = `${titleOf(table, picked[2])} may not hold the matrix's values`;
+  const wayOut = `pass ${entryFlag(table, picked.slice(0, 2))} if every value is 1; if it does, pass ${entryFlag(table, picked)} or rename it to "value"`;
   const times = areTimes(cells);
+  const numbered = said.length > 1 && cells.length > 5 && isNumbering(cells);
   const keys =
-    areDigits(cells) &&
-    areDistinct(cells) &&
-    !MEASURE.test(said(value)) &&
-    (/id$/.test(said(value)) || (said(value).length > 1 && cells.length > 5 && isNumbering(cells)));
-  const doubtful = DOUBTFUL_VALUE.test(said(value));
-  if (isNoValue(value) || (doubtful && times)) throw badInput(place, `${doubt}; ${wayOut}`);
-  if (doubtful || times || keys)
-    raiseDoubt(settings, `${place}: ${doubt}, but is read so; ${wayOut}`);
-  return picked;
+    areDigits(cells) && areDistinct(cells) && !MEASURE.test(said) && (/id$/.test(said) || numbered);
+  const doubtful = DOUBTFUL_VALUE.test(said);
+  if ((isNoValue(name) && areIndices(cells)) || (doubtful && times))
+    throw badInput(table.place, `${doubt}; ${wayOut}`);
+  if (isNoValue(name) || doubtful || times || keys)
+    raiseDoubt(settings, `${table.place}: ${doubt}, but is read so; ${wayOut}`);
 }
 
 /** Whether the spoken names of the row, the column and the value suggest another order. */
@@ -266,15 +285,4 @@ function speakAgainst([row, column, value]: readonly string[]): boolean {
       )) ||
     (value !== undefined && (edge.test(row) || misplaced(row, value, MEASURE)))
   );
-}
-
-/** A header that does not fit the rows must not pass for a title: lost values would all read as 1. */
-function checkHeaderWidth(table: Table & { names: readonly string[] }): void {
-  const header = table.above.at(-1)?.text ?? '';
-  const hasRole = (name: string): boolean =>
-    [...EXACT, VALUES[0]].some((role) => role.test(spoken(name)));
-  const words = wordsOf(header);
-  if (words.length < 2 || !words.every(hasRole) || table.names.some(hasRole)) return;
-  const fault = `found ${counted(numberColumns(table).length, 'number')} under the header ${quote(header.trim())}`;
-  throw badInput(table.place, `${fault}; give each column a name, and each name a column`);
 }

@@ -1,112 +1,154 @@
-/** Text tables in which each line is one entry. */
-import { HeSpmvError, quote } from '../../../shared/errors.js';
-import { badInput } from '../../inputs/faults.js';
+/** Tables in which each line is one entry. */
+import { quote } from '../../../shared/errors.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
-import { flagFor, type Settings } from '../../inputs/read-options.js';
-import type { Lines } from '../text/lines.js';
-import { ROLE, Rows } from '../text/rows.js';
-import type { Declared } from './declared.js';
+import { badInput } from '../../inputs/faults.js';
+import { checkStatedShape, type Settings } from '../../inputs/read-options.js';
+import { type PassedRow, ROLE, type RowReader } from '../text/rows.js';
+import { accountForColumns, accountForPassed } from './account.js';
 import { Entries } from './entries.js';
-import { entryColumns, namedRoles } from './entry-columns.js';
-import { headerDoubt, underFirstRow } from './numeric-header.js';
-import { isTotalsRow, mayBeCommentedOut } from './read-grid.js';
-import type { Decision, NamedMatrix } from './reading.js';
-import { describe, filledCount, firstLine, styleOf, type Table } from './table.js';
-import { countsFrom } from './words.js';
+import { type EntryColumns, entryColumns, entryFlag } from './entry-columns.js';
+import { doubtMixed, type NameList, nameLists } from './entry-names.js';
+import { mayBeCommentedOut } from './read-grid.js';
+import { decided, type NamedMatrix, type Reading } from './reading.js';
+import type { Declared, Table } from './table.js';
+import { Sum } from './totals.js';
+import { isTotalName } from './words.js';
 
 const DENSE = '--matrix-as dense if each line is a row of the matrix';
 
+/** Looks at numbered entries once all are read, for a first line that was none. */
+export type EntryCheck = (entries: Entries, columnCount: number) => void;
+
+/** `guessed` says that the table may as well be dense. */
 export async function readEntryTable(
-  lines: Lines,
-  given: Table,
+  table: Table,
   declared: Declared,
-  matrixAs: Decision<'entries' | 'dense'>,
+  guessed: boolean,
   settings: Settings,
+  check?: EntryCheck,
 ): Promise<NamedMatrix> {
-  const table = withEntryHeader(given, declared, settings);
-  const { columns, direction, square } = entryColumns(table, declared, settings);
+  const plan = entryColumns(table, declared, settings);
+  const used = plan.columns.value;
+  const axes = used
+    .slice(0, 2)
+    .flatMap((at) => table.columns.find(({ index }) => index === at) ?? []);
+  const worded = axes.some(({ kind }) => kind === 'text');
+  const entryIds = decided<'names' | 'positions'>(
+    settings.entryIds,
+    worded ? 'names' : 'positions',
+    () => 'positions',
+  );
+  const stated = plan.direction === undefined ? declared : { ...declared, undirected: false };
+  const graph = plan.graph || plan.direction !== undefined || Boolean(settings.undirected);
+  const lists = entryIds.value === 'names' ? nameLists(table, axes, graph, settings) : undefined;
+  if (lists) doubtMixed(table, axes, settings);
+  // The names fix the shape and the base, so flags for those are checked afterwards.
+  const own = lists ? { ...settings, shape: undefined, indexBase: undefined } : settings;
+  const entries = new Entries(table.file, stated, own);
+  entries.mayBeNames = true;
+  if (guessed) entries.otherwise = `, or pass ${DENSE}`;
+
+  const syntax = await gather(table, declared, plan, lists, entries, settings);
+  const titles = used.map((index) => table.names?.[index] || String(index + 1));
+  const reading = { ...syntax, entryColumns: { ...plan.columns, value: titles } };
+  if (lists) {
+    const [rowNames, columnNames] = lists.map(({ names }) => names);
+    const named = entries.finishNamed(rowNames, columnNames);
+    checkStatedShape(table.file, rowNames.length, columnNames.length, settings);
+    return { ...named, rowNames, columnNames, reading: { ...reading, entryIds, ...named.reading } };
+  }
+  check?.(entries, used.length);
+  const open = guessed && settings.indexBase === undefined && settings.undirected === undefined;
+  const square = declared.square ?? (plan.graph || used.length === 2);
+  const finished = finishedUnlessDense(table, used, entries, square, open, settings);
+  return { ...finished, reading: { ...reading, ...finished.reading } };
+}
+
+/** Streams the lines into `entries`, and accounts for every number that did not get there. */
+async function gather(
+  table: Table,
+  declared: Declared,
+  { columns, direction }: EntryColumns,
+  lists: readonly NameList[] | undefined,
+  entries: Entries,
+  settings: Settings,
+): Promise<Reading> {
+  const used = columns.value;
   const roles = new Uint8Array(table.width).fill(ROLE.unused);
   for (const { index, kind, name } of table.columns)
     if (kind === 'empty' && !name) roles[index] = ROLE.empty;
-  for (const index of columns.value) roles[index] = ROLE.number;
+  used.forEach((index, role) => (roles[index] = lists && role < 2 ? ROLE.label : ROLE.number));
   if (direction !== undefined) roles[direction] = ROLE.label;
-  const [row, column, value] = columns.value.map(
-    (index) => columns.value.filter((other) => other < index).length,
-  );
-  const style = styleOf(table, roles, settings);
-  lines.skipTo(firstLine(table));
-  const isDispensable = settings.totals === false ? undefined : isTotalsRow;
-  const rows = new Rows(lines, { delimiter: table.delimiter, roles, style, isDispensable });
-
-  const entries = new Entries(
-    lines.name,
-    direction === undefined ? declared : { ...declared, undirected: false },
-    settings,
-  );
-  if (matrixAs.by === 'guess') entries.otherwise = `, or pass ${DENSE}`;
-  let firstValue: number | undefined;
-  let commented: number | undefined;
+  // A row holds its numbers and its labels apart, each in the order of the columns.
+  const slotOf = (index: number): number =>
+    roles.subarray(0, index).filter((role) => role === roles[index]).length;
+  const [row, column, value] = used.map(slotOf);
+  const type = direction === undefined ? undefined : slotOf(direction);
+  const advice = (index: number): string =>
+    used.slice(0, 2).includes(index) ? ', or pass --entry-ids names' : '';
+  const { rows, reading } = table.open({ roles, advice }, settings);
+  const { values, residuals, labels } = rows;
+  const passed: PassedRow[] = [];
+  const sum = new Sum();
+  let commented = 0;
   await rows.forEach(() => {
-    const { values, residuals, line } = rows;
-    if (rows.signed && mayBeCommentedOut(rows.signed, table)) return void (commented ??= line);
+    const { line, signed } = rows;
+    const isNode = signed && lists && settings.known?.has(String(labels[row]));
+    if (signed && !isNode && mayBeCommentedOut(signed, table)) return void (commented ||= line);
+    if (lists && labels[column] === '' && isTotalName(String(labels[row]))) {
+      const numbers = Array.from(roles, (_, at) => (at === used[2] ? values[value] : NaN));
+      return void passed.push({ line, label: String(labels[row]), numbers });
+    }
     const list = entries.add(
       line,
-      values[row],
-      values[column],
-      direction === undefined ? undefined : isUndirected(rows, table.names?.[direction]),
+      lists ? lists[0].placeOf(labels[row], rows) : values[row],
+      lists ? lists[1].placeOf(labels[column], rows) : values[column],
+      type === undefined ? undefined : isUndirected(rows, type, table.names?.[direction!]),
     );
     if (value === undefined) return;
-    firstValue ??= values[value];
+    sum.add(values[value]);
     list.values.push(values[value], residuals[value]);
   });
-  if (commented) {
-    raiseDoubt(
-      settings,
-      `${lines.name}, line ${commented}: this is read as a comment; quote its first cell if it is an entry`,
-    );
-  }
 
-  if (filledCount(table.body[0]) === columns.value.length)
-    checkSizeLine(table, entries, firstValue, declared, settings);
-  const mayBeDense =
-    matrixAs.by === 'guess' &&
-    settings.indexBase === undefined &&
-    settings.undirected === undefined;
-  const dense = `${entries.count}x${columns.value.length}`;
-  const fitsShape = !settings.shape || settings.shape.join('x') === dense;
+  if (commented) {
+    const doubt = 'this is read as a comment; quote its first cell if it is an entry';
+    raiseDoubt(settings, `${table.file}, line ${commented}: ${doubt}`);
+  }
+  const settled = columns.by === 'flag' || declared.format !== undefined;
+  const excused = new Set(settled ? roles.keys() : [...used, direction ?? -1]);
+  const wayOut = (): string =>
+    `pass ${entryFlag(table, used)} if that is meant, or name other columns there`;
+  accountForColumns(table, rows, roles, excused, wayOut, settings);
+  passed.push(...(rows.passed ?? []));
+  accountForPassed(table.file, passed, (at) => (at === used[2] ? sum : undefined), settings);
+  return reading;
+}
+
+/** Where the kind of table is `open`, refuses or doubts one that reads as well as a dense matrix. */
+function finishedUnlessDense(
+  table: Table,
+  used: readonly number[],
+  entries: Entries,
+  square: boolean,
+  open: boolean,
+  settings: Settings,
+): ReturnType<Entries['finish']> {
+  const { file, names } = table;
+  const dense = `${entries.count}x${used.length}`;
+  const mayBeDense = open && (!settings.shape || settings.shape.join('x') === dense);
   const doubt = `this may be a dense ${dense} matrix`;
-  if (mayBeDense && fitsShape && looksDense(table, columns.value, entries)) {
-    throw badInput(
-      lines.name,
-      `${doubt}; pass ${DENSE}, or --index-base 0 or 1 if it is one entry`,
-    );
+  if (mayBeDense && looksDense(table, used, entries)) {
+    throw badInput(file, `${doubt}; pass ${DENSE}, or --index-base 0 or 1 if it is one entry`);
   }
-  const { matrix, reading } = entries.finish(
-    square,
-    table.names !== undefined && table.names[columns.value[0]] !== 'u',
-  );
-  const sameVector = settings.transposed
-    ? matrix.rowCount === entries.count
-    : matrix.columnCount === columns.value.length;
-  const valued = /^val(?:ue)?s?$/i.test(table.names?.[columns.value[2]] ?? '');
-  if (
-    mayBeDense &&
-    fitsShape &&
-    !valued &&
-    (sameVector || entries.count === columns.value.length)
-  ) {
-    raiseDoubt(
-      settings,
-      `${lines.name}: each line is read as one entry, but ${doubt}; pass --matrix-as entries or --matrix-as dense`,
-    );
+  const finished = entries.finish(square, names !== undefined && names[used[0]] !== 'u');
+  const { rowCount, columnCount } = finished.matrix;
+  const sameVector = settings.transposed ? rowCount === entries.count : columnCount === used.length;
+  const valued = /^val(?:ue)?s?$/i.test(names?.[used[2]] ?? '');
+  if (mayBeDense && !valued && (sameVector || entries.count === used.length)) {
+    const wayOut = 'pass --matrix-as entries or --matrix-as dense';
+    raiseDoubt(settings, `${file}: each line is read as one entry, but ${doubt}; ${wayOut}`);
   }
-  const { names } = namedRoles(table);
-  const titles = columns.value.map((index) => names[index] || String(index + 1));
-  const described = describe(table, style, declared.format, settings);
-  return {
-    matrix,
-    reading: { ...described, matrixAs, entryColumns: { ...columns, value: titles }, ...reading },
-  };
+  return finished;
 }
 
 /** It is square, or all digits in no order. Programs write entries sorted by row or by column. */
@@ -129,75 +171,13 @@ function looksDense(
 }
 
 /** `name` is that of the column, which may be "directed" or "undirected" over true and false. */
-function isUndirected({ labels, place }: Rows, name = ''): boolean {
-  const type = String(labels[0]).toLowerCase();
+function isUndirected({ labels, place }: RowReader, slot: number, name = ''): boolean {
+  const type = String(labels[slot]).toLowerCase();
   if (['directed', 'undirected', 'mutual'].includes(type)) return type !== 'directed';
   const answer = ['false', 'true', 'no', 'yes', '0', '1'].indexOf(type);
   if (answer >= 0 && /directed/i.test(name)) return /undirected/i.test(name) === (answer % 2 === 1);
   throw badInput(
     place,
-    `${quote(String(labels[0]))} is no type of edge; write Directed or Undirected`,
+    `${quote(String(labels[slot]))} is no type of edge; write Directed or Undirected`,
   );
-}
-
-/** pandas heads unnamed columns with 0,1,2, which is also a possible entry. */
-function withEntryHeader(table: Table, declared: Declared, settings: Settings): Table {
-  const { above, body, delimiter, sample, place } = table;
-  const { header, shared } = settings;
-  if (above.length > 0 || header === false) return table;
-  const first = body[0].cells.filter(Boolean);
-  const { found } = namedRoles(table);
-  const explained = declared.format !== undefined || (found[0] >= 0 && found[1] >= 0);
-  const isHeader = !explained && countsFrom(0, first);
-  const doubt = headerDoubt(table, 'an entry', settings);
-  if (header && shared?.header) {
-    if (!explained)
-      raiseDoubt(settings, `${doubt}; it is read as ${isHeader ? 'a header' : 'an entry'}`);
-  } else if (header && !isHeader && !explained && !countsFrom(1, first)) {
-    throw badInput(
-      place,
-      `${quote(body[0].text)} is an entry, not a header; drop ${flagFor(settings, 'header')} or the line`,
-    );
-  } else if (header && !explained) return underFirstRow(table);
-  if (header && isHeader) return underFirstRow(table);
-  const commented =
-    sample.lines[0].number < body[0].number &&
-    sample.lines.some(({ text, number }) => number < body[0].number && /\S/.test(text));
-  if (isHeader && !commented && (delimiter !== ' ' || first.length > 2))
-    throw new HeSpmvError('BAD_INPUT', doubt);
-  return table;
-}
-
-/** A first line of "rows columns entries" or "nodes edges" looks like an entry in the far corner. */
-function checkSizeLine(
-  table: Table,
-  { extents, count }: Entries,
-  value: number | undefined,
-  declared: Declared,
-  settings: Settings,
-): void {
-  const headed = table.above.length > 0;
-  // The flag that agrees with the file confirms that the entries start where they seem to.
-  const confirmed = settings.sizeLine !== undefined || settings.header === headed;
-  if (confirmed || declared.format || count < 2) return;
-  const [rows, columns] = extents;
-  const later = count - 1;
-  const stated = value ?? columns.first;
-  const width = value === undefined ? Math.max(rows.first, columns.first) : columns.first;
-  if (rows.first === 0 || rows.first < rows.largestLater || width < columns.largestLater) return;
-  const doubt = `${quote(table.body[0].text)} may be a size line`;
-  const wayOut = `pass --size-line if it is, and --no-size-line or ${flagFor(settings, 'header', !headed)} if it is an entry`;
-  if (stated === later) throw badInput(table.place, `${doubt}; ${wayOut}`);
-  const plausible =
-    value === undefined
-      ? rows.first >= columns.largestLater &&
-        (2 * stated === later ||
-          stated > Math.max(rows.first, columns.largestLater) ||
-          rows.first > Math.max(rows.largestLater, columns.largestLater))
-      : Number.isInteger(stated) && stated > 0;
-  if (plausible && !(headed && table.names))
-    raiseDoubt(
-      settings,
-      `${table.place}: ${doubt}, but is read as an entry; pass --size-line or --no-size-line`,
-    );
 }

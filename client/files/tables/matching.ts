@@ -6,8 +6,9 @@ import type { Settings } from '../../inputs/read-options.js';
 import type { Label } from '../text/rows.js';
 import { type Axis, picked } from './grid.js';
 import { spreadByIndex, withoutIntercept } from './unlisted.js';
+import { byFile, type Reading } from './reading.js';
 import { listed } from './table.js';
-import { indexIn, isNumbering, rises } from './words.js';
+import { areDistinct, countsFrom, indexIn, isNumbering, rises } from './words.js';
 
 /** Names such as 0, 1, 2 or V1, V2 only count positions. */
 export function areMereNumbers(names: readonly Label[]): boolean {
@@ -103,7 +104,12 @@ function placedByName(axis: Axis, name: string, settings: Settings): Axis | unde
       `${fault}; add what is missing${other}${zero}, or pass --match position to take the values in order`,
     );
   }
-  if (places.every((place, at) => place === at) && axis.count === wanted.length) return axis;
+  if (places.every((place, at) => place === at) && axis.count === wanted.length) {
+    if (areDistinct(wanted)) return axis;
+    const doubt = `the names ${listed(wanted)} repeat, so the values go by position`;
+    raiseDoubt(settings, `${name}: ${doubt}; make the names differ, or pass --match position`);
+    return axis;
+  }
   const found = places.filter((place) => place >= 0);
   const used = new Set(found);
   const taken = new Set(found.map((place) => names[place]));
@@ -122,7 +128,26 @@ function placedByName(axis: Axis, name: string, settings: Settings): Axis | unde
   return picked(axis, places);
 }
 
-export function doubtExtra(extra: readonly Label[], name: string, settings: Settings): void {
+/** How the values of `given` met the matrix's columns, now that they are `placed`. */
+export function placing(given: Axis, placed: Axis, settings: Settings): Partial<Reading> {
+  const wanted = wantedNames(settings);
+  const places = wanted && given.names ? placesOf(wanted, given.names) : [];
+  const used = new Set(places.filter((place) => place >= 0));
+  const by = settings.match ? 'flag' : 'file';
+  if (used.size === 0) {
+    const moved = placed !== given && placed.indices !== undefined;
+    return { match: { value: moved ? 'index' : 'position', by } };
+  }
+  const isIntercept = (at: number): boolean => (given.places?.[at] ?? at) === placed.interceptPlace;
+  const unmatched = given.names!.filter((_, at) => !used.has(at) && !isIntercept(at));
+  return {
+    match: { value: 'names', by },
+    matched: byFile([used.size, places.length]),
+    ...(unmatched.length > 0 && { unmatched: byFile(unmatched.map(String)) }),
+  };
+}
+
+function doubtExtra(extra: readonly Label[], name: string, settings: Settings): void {
   if (extra.length === 0 || settings.match === 'names') return;
   const doubt = `the matrix has no ${settings.bias ? 'row' : 'column'} for ${counted(extra.length, 'name')}, whose values are left out: ${listed(extra)}`;
   raiseDoubt(settings, `${name}: ${doubt}; pass --match names if that is meant`);
@@ -154,7 +179,9 @@ export function doubtOrder(
 /** An index column that holds each position once says where each value belongs. */
 export function placedByIndex(axis: Axis): Axis | undefined {
   const { indices } = axis;
-  if (!indices || !isNumbering(indices)) return undefined;
+  if (!indices) return undefined;
+  if (indices.length > 1 && countsFrom(indices[0] === 0 ? 0 : 1, indices)) return axis;
+  if (!isNumbering(indices)) return undefined;
   const base = indices.some((index) => indexIn(index) === 0) ? 0 : 1;
   if (indices.every((index, at) => indexIn(index) === at + base)) return axis;
   const places = new Array<number>(indices.length);

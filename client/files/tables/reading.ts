@@ -14,14 +14,22 @@ export interface Reading {
   readonly header?: Decision<boolean>;
   readonly decimal?: Decision<'point' | 'comma'>;
   readonly entryColumns?: Decision<readonly string[]>;
+  readonly entryIds?: Decision<'positions' | 'names'>;
   readonly indexBase?: Decision<0 | 1>;
   readonly shape?: Decision<readonly number[]>;
   readonly undirected?: Decision<boolean>;
   /** The column that names the rows. */
   readonly rowLabels?: Decision<string>;
-  /** Other columns, and totals, that are no part of the matrix. */
+  /** Other columns, and totals, that are no part of the data. */
   readonly leftOut?: Decision<readonly string[]>;
   readonly dropZeros?: Decision<boolean>;
+  readonly vectorsIn?: Decision<'rows' | 'columns'>;
+  /** What gave a vector's values their places. */
+  readonly match?: Decision<'names' | 'index' | 'position'>;
+  /** How many of the matrix's columns have a value by name, and how many there are. */
+  readonly matched?: Decision<readonly number[]>;
+  /** The names of values that the matrix has no column for. */
+  readonly unmatched?: Decision<readonly string[]>;
 }
 
 export interface NamedMatrix {
@@ -46,6 +54,7 @@ export interface NamedVectors {
     readonly flipped: number;
     readonly leftOut: number;
   };
+  readonly reading?: Reading;
 }
 
 export function byFile<Value>(value: Value): Decision<Value> {

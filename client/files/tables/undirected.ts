@@ -1,3 +1,4 @@
+import { quote } from '../../../shared/errors.js';
 import { cooToCsr } from '../../../shared/sparse/coo.js';
 import { type Csr, transposed } from '../../../shared/sparse/csr.js';
 import { expandPointers, toValues } from '../../inputs/arrays.js';
@@ -13,9 +14,15 @@ export function isSymmetric(matrix: Csr): boolean {
 
 /**
  * Puts each entry at the transposed position too. An edge that is listed in both directions counts
- * once, unless the graph has `multiple` edges, which add up. Messages count from `base`.
+ * once, unless the graph has `multiple` edges, which add up. Messages call the nodes by
+ * their names, or count them from a base.
  */
-export function mirrored(matrix: Csr, name: string, base: number, multiple = false): Csr {
+export function mirrored(
+  matrix: Csr,
+  name: string,
+  nodes: number | readonly string[],
+  multiple = false,
+): Csr {
   const { rowCount, columnCount, rowPointers, columnIndices, values } = matrix;
   if (rowCount !== columnCount) {
     const fault = `a ${rowCount}x${columnCount} matrix cannot be undirected`;
@@ -25,6 +32,8 @@ export function mirrored(matrix: Csr, name: string, base: number, multiple = fal
   const rowIndices = expandPointers(rowPointers, rowCount, values.length, name);
   // Rows are visited in order, so each row's search for its mirror images only moves forwards.
   const cursors = rowPointers.slice();
+  const called = (node: number): string | number =>
+    typeof nodes === 'number' ? node + nodes : quote(nodes[node]);
   const isRepeat = (entry: number): boolean => {
     const [row, column] = [rowIndices[entry], columnIndices[entry]];
     if (multiple || column >= row) return false;
@@ -33,7 +42,7 @@ export function mirrored(matrix: Csr, name: string, base: number, multiple = fal
     const image = cursors[column];
     if (image === end || columnIndices[image] !== row) return false;
     if (values[image] === values[entry]) return true;
-    const fault = `the undirected edge between ${column + base} and ${row + base} comes to ${values[image]} one way and ${values[entry]} the other`;
+    const fault = `the undirected edge between ${called(column)} and ${called(row)} comes to ${values[image]} one way and ${values[entry]} the other`;
     throw badInput(name, `${fault}; list it in one direction, or pass --no-undirected`);
   };
   const kept = new Uint8Array(values.length).map((_, entry) => (isRepeat(entry) ? 0 : 1));

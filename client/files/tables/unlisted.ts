@@ -3,10 +3,7 @@ import { badInput } from '../../inputs/faults.js';
 import type { Settings } from '../../inputs/read-options.js';
 import { type Axis, picked, without } from './grid.js';
 import { listed } from './table.js';
-import { indexIn } from './words.js';
-
-/** As statsmodels, R, patsy, scikit-learn and Stata call it. */
-export const INTERCEPT = /^(?:const(?:ant)?|_cons|(?:X\.|\()?intercept[)._]?)$/i;
+import { indexIn, INTERCEPT } from './words.js';
 
 /** A matrix that has such a column itself, by its name or by its width, takes the value as any other. */
 export function withoutIntercept(axis: Axis, name: string, settings: Settings): Axis {

@@ -35,7 +35,7 @@ export function explainLength(
   table: Table,
   settings: Settings,
 ): void {
-  const { above, body } = table;
+  const { above, first } = table.text ?? {};
   const expected = settings.length!;
   const refuse = (wayOut: string, length = count): never => {
     throw wrongLength(place, length, wayOut, settings);
@@ -44,8 +44,8 @@ export function explainLength(
   if (count < grid.rows.count && grid.rows.count === expected) {
     refuse(`add ${counted(expected - count, 'value')}, or pass --no-totals if no row is a total`);
   }
-  if (above.length === 0 && count === expected + 1 && width !== count) {
-    const header = `pass ${flagFor(settings, 'header')} if ${quote(body[0].text)} on line ${body[0].number} is a header`;
+  if (first && !above && count === expected + 1 && width !== count) {
+    const header = `pass ${flagFor(settings, 'header')} if ${quote(first.text)} on line ${first.number} is a header`;
     if (settings.header === undefined) refuse(header);
   }
   if (width > expected && width < expected + 4 && grid.rows.count > 1) {
@@ -55,8 +55,8 @@ export function explainLength(
       width,
     );
   }
-  if (above.length > 0 && count + 1 === expected && width !== count) {
-    const { text, number } = above.at(-1)!;
+  if (above && count + 1 === expected && width !== count) {
+    const { text, number } = above;
     refuse(
       `add one, or correct ${quote(text)} on line ${number} if it is a value and not a header`,
     );
@@ -93,9 +93,11 @@ export function doubtKeys(grid: Grid, table: Table, plan: Plan, settings: Settin
   const title = titleOf(table, suspect.index);
   if (leads && (isLikelyKeyName(suspect.name) || isKeyName(suspect.name)))
     throw badInput(table.place, `${title} may be a vector or label the rows${inRows}; ${flags}`);
-  const wayOut = leads
-    ? flags
-    : `pass --skip-columns ${suspect.index + 1}, or name the vectors with --columns`;
+  const all = new Set([...plan.skipped, ...[suspect, ...plan.suspects].map(({ index }) => index)]);
+  const wayOut =
+    leads && all.size === 1
+      ? flags
+      : `pass --skip-columns ${[...all].map((index) => index + 1)}, or name the vectors with --columns`;
   raiseDoubt(
     settings,
     `${table.place}: ${title} is read as a vector, but may label the rows${inRows}; ${wayOut}`,

@@ -1,12 +1,11 @@
 /** Which columns of a table of vectors to read. */
 import { raiseDoubt } from '../../inputs/doubts.js';
 import { flagFor, type Settings } from '../../inputs/read-options.js';
-import { ROLE } from '../text/rows.js';
-import { gridColumns, type GridColumns } from './grid-columns.js';
-import { doubtExtra, placesOf, wantedNames } from './matching.js';
-import { columnsCalled, type Table, titleOf } from './table.js';
-import { INTERCEPT } from './unlisted.js';
-import { areDigits, countsFrom, isTotalName } from './words.js';
+import { hitsIn } from './evidence.js';
+import { type ColumnChoice, gridColumns, type GridColumns } from './grid-columns.js';
+import { placesOf, wantedNames } from './matching.js';
+import { columnsCalled, type Table } from './table.js';
+import { areDigits, countsFrom, INTERCEPT, isTotalName } from './words.js';
 
 export interface Plan extends GridColumns {
   /** Set where the header says that each row is a vector, or that each column is. */
@@ -16,73 +15,67 @@ export interface Plan extends GridColumns {
 }
 
 export function planOf(table: Table, settings: Settings): Plan {
-  const { names = [], columns, sample } = table;
-  const wanted = wantedNames(settings);
+  const { names = [], columns } = table;
   const skipFlag = '--skip-columns';
-  const wishes = {
-    labelled: settings.indexColumn,
-    skipped: columnsCalled(table, settings.skipColumns ?? [], skipFlag),
-    skipFlag,
-    wanted: wanted && new Set(wanted),
-  };
+  const skipped = columnsCalled(table, settings.skipColumns ?? [], skipFlag);
+  const choice = { labelled: settings.indexColumn, skipped, skipFlag, wanted: settings.known };
   if (settings.columns) {
     const only = [...new Set(columnsCalled(table, settings.columns, '--columns'))].filter(
-      (index) => !wishes.skipped.includes(index),
+      (index) => !skipped.includes(index),
     );
     const order = only.map((index) => only.filter((other) => other < index).length);
-    return { ...gridColumns(table, { ...wishes, only }, settings), order };
+    return { ...leavingOthers(table, { ...choice, only }, settings), order };
   }
 
-  // The PGS Catalog's scoring files, and a model that has its bias in a column.
-  const sought = settings.bias ? /^(?:\(?intercept\)?_?|bias)$/i : /^effect_weight(?:$|_)/i;
-  const chosen = names.flatMap((name, index) => (sought.test(name) ? index : []));
-  if (chosen.length > 0 && settings.vectorsIn !== 'rows') {
-    const special = columns.find(
-      ({ name, cells }) =>
-        /^is_(?:dominant|recessive|interaction)$/.test(name ?? '') &&
-        cells.some((cell) => /^true$/i.test(cell)),
-    );
-    if (special) {
-      const doubt = `${titleOf(table, special.index)} marks weights that are not per allele, but all are multiplied alike`;
-      raiseDoubt(
-        settings,
-        `${sample.name}: ${doubt}; recode those variants in the matrix, and pass --columns ${names[chosen[0]]}`,
-      );
-    }
-    return { ...gridColumns(table, { ...wishes, only: chosen }, settings), alongRows: false };
-  }
+  // A model may have its bias in a column.
+  const bias = settings.bias
+    ? names.flatMap((name, at) => (/^(?:\(?intercept\)?_?|bias)$/i.test(name) ? at : []))
+    : [];
+  if (bias.length > 0 && settings.vectorsIn !== 'rows')
+    return { ...leavingOthers(table, { ...choice, only: bias }, settings), alongRows: false };
 
-  const places = wanted && settings.vectorsIn !== 'columns' ? placesOf(wanted, names) : [];
-  const inLabels =
-    wanted &&
-    columns.some(
-      ({ cells, kind }) => kind === 'text' && cells.some((cell) => wishes.wanted!.has(cell)),
-    );
-  if (2 * places.filter((place) => place >= 0).length > places.length && !inLabels) {
-    const used = new Set(places.map((place) => names[place]));
-    for (const name of names) if (settings.intercept && INTERCEPT.test(name)) used.add(name);
-    const only = names.flatMap((name, index) => (used.has(name) ? index : []));
-    if (!places.includes(-1)) {
-      const { roles } = gridColumns(table, wishes, { ...settings, onWarning: () => undefined });
-      const extra = names.filter(
-        (name, index) => roles[index] === ROLE.number && !used.has(name) && !isTotalName(name),
-      );
-      doubtExtra(extra, sample.name, settings);
-    }
-    return { ...gridColumns(table, { ...wishes, only }, settings), alongRows: true };
+  const only = columnsOfMatrix(table, settings)?.filter((index) => !skipped.includes(index));
+  if (only) {
+    const plan = settings.match === 'names' ? leavingOthers : gridColumns;
+    return { ...plan(table, { ...choice, only }, settings), alongRows: true };
   }
 
   // pandas writes a Series without a header as its index and its values.
   const [{ cells: first }] = columns;
   const series = !table.names && table.width === 2 && first.length > 2 && countsFrom(0, first);
   if (series && settings.indexColumn === undefined && settings.vectorsIn !== 'rows') {
-    const decimal = table.delimiter === ',' && !settings.decimal && areDigits(columns[1].cells);
+    const decimal =
+      table.text?.delimiter === ',' && !settings.decimal && areDigits(columns[1].cells);
     const wayOut = `pass --index-column or --no-index-column${decimal ? `, or ${flagFor(settings, 'decimal')} comma` : ''}`;
     raiseDoubt(
       settings,
       `${table.place}: the first column counts up from 0, and is read as row numbers; ${wayOut}`,
     );
-    return { ...gridColumns(table, { ...wishes, labelled: true }, settings), alongRows: false };
+    return { ...gridColumns(table, { ...choice, labelled: true }, settings), alongRows: false };
   }
-  return gridColumns(table, wishes, settings);
+  return gridColumns(table, choice, settings);
+}
+
+/** For a flag that names the columns to read, and so answers for all others. */
+function leavingOthers(table: Table, choice: ColumnChoice, settings: Settings): GridColumns {
+  const plan = gridColumns(table, choice, settings);
+  return { ...plan, excused: new Set(plan.roles.keys()) };
+}
+
+/** If the header has the matrix's names: their columns, and those of a total or an intercept. */
+function columnsOfMatrix(table: Table, settings: Settings): number[] | undefined {
+  const { names = [], columns, body } = table;
+  const wanted = wantedNames(settings);
+  if (!wanted || settings.vectorsIn === 'columns') return undefined;
+  const used = new Set(placesOf(wanted, names).map((place) => names[place]));
+  used.delete(undefined!);
+  const labels = columns.filter(({ kind }) => kind === 'text');
+  const most = 2 * used.size > Math.min(wanted.length, Math.max(table.width - labels.length, 2));
+  if (!most || labels.some(({ cells }) => hitsIn(cells, settings.known) > 0)) return undefined;
+  for (const { name, kind, cells } of columns) {
+    const full = kind === 'number' && cells.length >= body.length - 1;
+    if ((full && isTotalName(name)) || (settings.intercept && INTERCEPT.test(name!)))
+      used.add(name!);
+  }
+  return names.flatMap((name, index) => (used.has(name) ? index : []));
 }

@@ -1,72 +1,109 @@
-/** Text with one value per line, one line of values, or a vector in each column or row. */
-import { quote } from '../../../shared/errors.js';
-import { badInput } from '../../inputs/faults.js';
+/** A table with a vector in each column, or in each row. */
 import { raiseDoubt } from '../../inputs/doubts.js';
-import { type Settings } from '../../inputs/read-options.js';
-import type { Lines, Sample } from '../text/lines.js';
+import { badInput } from '../../inputs/faults.js';
+import type { OtherNames, Settings } from '../../inputs/read-options.js';
 import { ROLE } from '../text/rows.js';
+import { accountForTotals } from './account.js';
 import { checkedBatch, doubtSquare, fitsRows, statedDirection } from './batch.js';
-import { declaredIn } from './declared.js';
-import { vectorDelimiter } from './delimiter.js';
-import {
-  type Axis,
-  columnOf,
-  doubtTotal,
-  type Grid,
-  picked,
-  totalsOf,
-  turned,
-  valueAt,
-  without,
-  withoutTotals,
-} from './grid.js';
-import { readHead } from './head.js';
+import { knownAmong } from './evidence.js';
+import { type Axis, columnOf, type Grid, picked, turned, valueAt, without } from './grid.js';
 import { areMereNumbers, doubtOrder, matchedByName, matches, placedByIndex } from './matching.js';
-import { withNumericHeader } from './numeric-header.js';
-import { readGrid } from './read-grid.js';
-import type { NamedVectors } from './reading.js';
+import { placing, wantedNames } from './matching.js';
+import { readGrid, withTotalsLeftOut } from './read-grid.js';
+import { type NamedVectors, type Reading } from './reading.js';
 import { listed, type Table, titleOf } from './table.js';
+import { doubtTotals, totalsOf, withoutTotals } from './totals.js';
 import { checkGap, doubtKeys, explainLength } from './vector-checks.js';
 import { type Plan, planOf } from './vector-columns.js';
-import { isFeatureName, isSampleName, rises } from './words.js';
+import {
+  areDistinct,
+  isFeatureName,
+  isNumbering,
+  isSampleName,
+  isTotalName,
+  MAY_BE_TOTAL,
+  rises,
+} from './words.js';
 
-export async function readVectorTable(
-  lines: Lines,
-  sample: Sample,
-  settings: Settings,
-): Promise<NamedVectors> {
-  const { name } = lines;
+/** With the matrix's names as evidence, unless they only count the columns. */
+export function withMatrixNames(settings: Settings): Settings {
+  const names = wantedNames(settings) ?? settings.columnNames?.filter((name) => /\D/.test(name));
+  return { ...settings, known: names?.length ? knownAmong(names) : undefined };
+}
+
+export async function readVectorTable(table: Table, settings: Settings): Promise<NamedVectors> {
+  const { file } = table;
   const { length } = settings;
-  const head = readHead(sample, vectorDelimiter(sample, settings), settings);
-  const declared = declaredIn(sample, head.body[0].number);
-  if (declared.format === 'Octave' && declared.matrixAs === 'entries') {
-    throw badInput(name, "Octave's sparse vectors are not read; save full(x)");
-  }
-  const table = declared.format ? head : withNumericHeader(head, length, settings);
   const plan = planOf(table, settings);
-  const read = await readGrid(lines, table, plan, length, settings);
-  checkGap(name, read, settings);
-  let { grid } = read;
-  if (plan.order) grid = { ...grid, columns: picked(grid.columns, plan.order) };
-  grid = { ...grid, rows: withoutTotals(grid, name, length, settings) };
+  const read = await readGrid(table, plan, length, settings);
+  checkGap(file, read, settings);
+  const all = plan.order
+    ? { ...read.grid, columns: picked(read.grid.columns, plan.order) }
+    : read.grid;
+  const { kept, suspects } = withoutTotals(all, [length], settings);
+  doubtTotals(file, all.rows, suspects, 'row', settings);
+  accountForTotals(all, kept, file, settings);
 
-  const fitted = fittedColumns(grid, settings);
-  const alongRows = directionOf({ ...grid, columns: fitted }, table, plan, settings);
-  if (alongRows) grid = turned({ ...grid, columns: fitted });
-  else {
-    const { sure, doubtful } = totalsOf(turned(grid), settings);
-    if (settings.totals) grid = { ...grid, columns: without(grid.columns, [...sure, ...doubtful]) };
-    else if (sure.length > 0 && !settings.columns)
-      doubtTotal(name, quote(String(grid.columns.names![sure[0]])), settings);
-  }
+  const trimmed = { ...all, rows: kept };
+  const fitted = fittedColumns(trimmed, settings);
+  const alongRows = directionOf({ ...trimmed, columns: fitted }, table, plan, settings);
+  const columns = alongRows ? fitted : vectorColumns(trimmed, file, settings);
+  accountForTotals(turned(trimmed), columns, file, settings);
+  const used = { ...trimmed, columns };
+  const grid = alongRows ? turned(used) : used;
+
   const rows =
-    matchedByName(grid.rows, name, settings) ??
+    matchedByName(grid.rows, file, settings) ??
     inOrder(grid.rows, alongRows, table, plan, settings);
   if (length !== undefined && rows.count !== length)
     explainLength(read, rows.count, table, settings);
   checkedBatch(read.place, rows.count, grid.columns.count, false, settings);
   if (!alongRows && !settings.columns) doubtKeys(grid, table, plan, settings);
-  return vectorsOf({ ...grid, rows });
+  const reading: Reading = {
+    ...withTotalsLeftOut(read.reading, all, used),
+    vectorsIn: { value: alongRows ? 'rows' : 'columns', by: settings.vectorsIn ? 'flag' : 'file' },
+    ...placing(grid.rows, rows, settings),
+  };
+  return { ...vectorsOf({ ...grid, rows }), reading };
+}
+
+/** The names in a table of vectors, as evidence for reading the matrix. Nothing is decided here. */
+export async function namesInTable(table: Table, settings: Settings): Promise<OtherNames> {
+  const { names = [], columns, body, width } = table;
+  const plan = planOf(table, settings);
+  const [first] = columns;
+  const labels = columns.filter(
+    (it) =>
+      it.kind === 'text' || (it === first && width > 1 && plan.roles[it.index] !== ROLE.number),
+  );
+  const texts = new Set(labels.map(({ index }) => index));
+  const header = names.filter((name, index) => name && !texts.has(index));
+  // A first column of numbers may hold ids, whatever it is called.
+  const ids = width > 1 && first.kind === 'number' && areDistinct(first.cells) ? [first.cells] : [];
+  const valueCount = plan.roles.filter((role) => role === ROLE.number).length;
+  const named = labels.filter(({ cells }) => !isNumbering(cells)).slice(0, 4);
+  const found = (
+    sides: (readonly string[])[],
+    rowCount: number,
+    totals: string[] = [],
+  ): OtherNames => ({
+    sides: sides
+      .filter((side) => !isNumbering(side))
+      .map((side) => side.filter((it) => !totals.includes(it))),
+    totals,
+    lengths: [rowCount, valueCount],
+  });
+  if (named.length === 0 && !header.some((name) => MAY_BE_TOTAL.test(name)))
+    return found([header, ...ids], table.complete ? body.length : -1);
+
+  for (const { index } of named) plan.roles[index] = ROLE.label;
+  const { grid, labels: cells } = await readGrid(table, plan, undefined, settings);
+  // Two spreadsheets may each end in a total. Any other name, such as "avg", is a feature.
+  const totals = [grid, turned(grid)]
+    .flatMap((it) => totalsOf(it, settings).proven.map((row) => String(it.rows.names![row])))
+    .filter(isTotalName);
+  const lists = named.map(({ index }) => cells.get(index)!.map(String));
+  return found([header, ...lists, ...ids], totals.length > 0 ? -1 : grid.rows.count, totals);
 }
 
 /** Each column is a vector. */
@@ -84,9 +121,19 @@ function fittedColumns(grid: Grid, settings: Settings): Axis {
   const { length } = settings;
   const { columns } = grid;
   if (length === undefined || columns.count < length) return columns;
-  const { sure, doubtful } = totalsOf(turned(grid), settings);
-  const totals = [...sure, ...doubtful];
-  return without(columns, columns.count - totals.length === length ? totals : sure);
+  const totals = totalsOf(turned(grid), settings);
+  const all = Object.values<number[]>({ ...totals }).flat();
+  const fits = columns.count - all.length === length;
+  return without(columns, fits ? all : [...totals.proven, ...totals.likely]);
+}
+
+/** A total of the vectors is a vector too, unless --totals leaves it out. */
+function vectorColumns(grid: Grid, file: string, settings: Settings): Axis {
+  const { proven, likely, doubtful } = totalsOf(turned(grid), settings);
+  if (settings.totals) return without(grid.columns, [...proven, ...likely, ...doubtful]);
+  if (!settings.columns)
+    doubtTotals(file, grid.columns, [...proven, ...likely], 'column', settings);
+  return grid.columns;
 }
 
 function directionOf(grid: Grid, table: Table, plan: Plan, settings: Settings): boolean {
@@ -96,11 +143,10 @@ function directionOf(grid: Grid, table: Table, plan: Plan, settings: Settings): 
   if (stated !== undefined) return stated;
   const inHeader = matches(columns, settings);
   if (matches(rows, settings) !== inHeader) return inHeader;
-  const corner = plan.naming?.name;
+  const naming = plan.naming.at(0);
+  const corner = naming?.name;
   if (
-    (isFeatureName(corner) &&
-      rows.count > 1 &&
-      plan.naming!.index < plan.roles.indexOf(ROLE.number)) ||
+    (isFeatureName(corner) && rows.count > 1 && naming!.index < plan.roles.indexOf(ROLE.number)) ||
     (length === undefined && plan.numbering)
   )
     return false;
@@ -108,7 +154,7 @@ function directionOf(grid: Grid, table: Table, plan: Plan, settings: Settings): 
     return fitsRows(rows.count, columns.count, length);
 
   if (isSampleName(corner) && columns.count > 1) {
-    const doubt = `${titleOf(table, plan.naming!.index)} says that each row is a sample`;
+    const doubt = `${titleOf(table, naming!.index)} says that each row is a sample`;
     const wayOut = 'pass --vectors-in rows or --vectors-in columns';
     if (columns.count === rows.count)
       throw badInput(table.place, `${doubt}, but a square table is read by columns; ${wayOut}`);
@@ -116,8 +162,8 @@ function directionOf(grid: Grid, table: Table, plan: Plan, settings: Settings): 
       settings,
       `${table.place}: ${doubt}, but only the columns have the right length, and are read as the vectors; ${wayOut}`,
     );
-  } else if (columns.count === rows.count && !isSymmetric(grid))
-    doubtSquare(table.sample.name, settings);
+  } else if (columns.count === rows.count && plan.suspects.length === 0 && !isSymmetric(grid))
+    doubtSquare(table.file, settings);
   return false;
 }
 
@@ -149,11 +195,11 @@ function inOrder(
     const doubt = `the values go by position, as ${listed(names)}, for a pattern file has no names`;
     raiseDoubt(
       settings,
-      `${table.sample.name}: ${doubt}; pass the matrix owner's file to --matrix-names, or --match position`,
+      `${table.file}: ${doubt}; pass the matrix owner's file to --matrix-names, or --match position`,
     );
   }
   if (!indices || !plan.numbering) {
-    doubtOrder(table.sample.name, names, settings);
+    doubtOrder(table.file, names, settings);
     return rows;
   }
   const title = titleOf(table, plan.numbering.index);

@@ -1,5 +1,5 @@
 /** What the names of columns and rows say about them. */
-import { isMissing, isNumber, reading } from '../text/number-style.js';
+import { reading } from '../text/number-style.js';
 
 /** "FromNodeId", "from_node_id" and "From node (ID)" are all "from node id". */
 export function spoken(name: string): string {
@@ -47,16 +47,16 @@ export const isTextName = says(
   `(?:${THING}|name|label|note|comment|remark|description|unit|bemerkung)s?|.* name`,
 );
 
+/** As statsmodels, R, patsy, scikit-learn and Stata call it. */
+export const INTERCEPT = /^(?:const(?:ant)?|_cons|(?:X\.|\()?intercept[)._]?)$/i;
+
 const isChromosome = says('#?(?:hm )?chr(?:om(?:osome)?)?(?: name)?');
 const isLocus = says('(?:hm |chr )?pos(?:ition)?|bp|c? ?m|start|end');
-const isPedigree = says('#?fid|pat|mat|sex|phenotype');
 
-/** The columns beside the values in genetic files: a variant's place, or PLINK's pedigree. */
+/** In a table of variants or genes, the columns that say where each lies. */
 export function annotationsAmong(names: readonly string[]): (name: string) => boolean {
   const genomic = names.some((name) => isChromosome(name) || /^(?:rs_?id|snp)$/i.test(name));
-  const plink = names.includes('IID') && names.includes('PAT');
-  return (name) =>
-    (genomic && (isChromosome(name) || isLocus(name))) || (plink && isPedigree(name));
+  return (name) => genomic && (isChromosome(name) || isLocus(name));
 }
 
 const TOTAL =
@@ -72,31 +72,6 @@ export const MAY_BE_TOTAL = new RegExp(
   'iu',
 );
 
-/** 2024-01-31, 2024/01/31, 1/31/24, 31.01.2024, 31 Jan 2024, Jan 31, 2024 or 23:59. */
-const DATE =
-  /^(?:\d{1,4}([-/])\d\d?\1\d\d|\d\d?\.\d\d?\.\d\d|\d\d?[ -]\p{L}{3,9}[ -]\d\d|\p{L}{3,9} \d\d?, \d{4}|\d\d?:\d\d)/u;
-const AMOUNT =
-  /^[-+−(<>~≈]? ?(?:(\p{L}{0,3})\p{Sc}|(\p{L}{1,3}))? ?[-+−]?([.,]?\d[\d.,' \u00a0\u202f]*)(?:e[-+]?\d+)?(?:[-+][\d.]+[ij])? ?(?:[-%‰°\p{Sc}]|°?[\p{L}/]{1,4}[²³]?)?\)?$/u;
-
-let currencies: Set<string> | undefined;
-
-/** What could be meant as a value, though it is no number: "5 kg", "EUR 5", "TRUE" or "n/a". */
-export function isValueLike(cell: string): boolean {
-  if (isMissing(cell) || /^(?:true|false)$/i.test(cell)) return true;
-  // The ends of a list in a program's notation, such as "x = [1" and "4]".
-  if (/[[{(]\s*[-+]?[\d.e+-]+$|^[-+]?[\d.e+-]+\s*[\]})]+;?$/.test(cell.slice(-100))) return true;
-  if (/^\d+(?:st|nd|rd|th|(?:\.\d+){2,})$/.test(cell)) return false;
-  const [amount, , prefix, digits] = (!DATE.test(cell) && AMOUNT.exec(cell.slice(0, 100))) || [];
-  if (!amount || !prefix) return amount !== undefined;
-  // "USD5" and "R5.00" are money, where "Bus5" and "R5" are names.
-  currencies ??= new Set(Intl.supportedValuesOf('currency'));
-  return /\d[.,']\d/.test(digits) || currencies.has(prefix);
-}
-
-export function isText(cell: string): boolean {
-  return cell !== '' && !isNumber(cell) && !isValueLike(cell);
-}
-
 /** The cell as an index, however it is written, or NaN. */
 export function indexIn(cell: string | number): number {
   const plain = typeof cell === 'number' || /^\d+$/.test(cell);
@@ -110,7 +85,10 @@ export function areIndices(cells: readonly string[]): boolean {
 
 /** Whether the cells are `first`, `first` + 1 and so on. */
 export function countsFrom(first: number, cells: readonly (string | number)[]): boolean {
-  return cells.every((cell, index) => String(cell) === String(first + index));
+  for (let at = 0; at < cells.length; at++) {
+    if (cells[at] !== first + at && cells[at] !== String(first + at)) return false;
+  }
+  return true;
 }
 
 export function areDistinct(cells: readonly string[]): boolean {

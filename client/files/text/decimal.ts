@@ -16,7 +16,7 @@ const SEMICOLON = 0x3b;
  */
 export const INEXACT = -32768;
 
-function residualOf(integer: bigint): number {
+export function residualOf(integer: bigint): number {
   return fitsInt64(integer) ? Number(integer - BigInt(Number(integer))) : INEXACT;
 }
 
@@ -43,7 +43,8 @@ export class DecimalScanner {
     return position;
   }
 
-  private scanAny(bytes: Buffer, start: number, mark: number): number {
+  /** As `scan`, for a number that is known to be no small integer. */
+  scanAny(bytes: Buffer, start: number, mark: number): number {
     let position = start;
     let byte = bytes[position];
     const negative = byte === MINUS;

@@ -5,6 +5,7 @@ import { type Delimiter, NEWLINE, NO_BYTE, QUOTE, QUOTED_BYTES, SPACE } from './
 import { COMMA, DecimalScanner, POINT } from './decimal.js';
 import type { Lines } from './lines.js';
 import { notANumber, type NumberStyle, reading, scanPlain } from './number-style.js';
+import { Tally } from './tally.js';
 import type { ValueList } from './value-list.js';
 
 /** What becomes of a column's cells. */
@@ -14,8 +15,36 @@ const { number: NUMBER, label: LABEL, empty: EMPTY } = ROLE;
 /** An entry has no more numbers. Any further ones are only counted, for the message. */
 const KEPT = 3;
 
+/** The most columns of a table whose rows `readPlainRow` tries first. */
+const NARROW = 16;
+
 /** Row numbers stay numbers, which take a fraction of the memory of strings. */
 export type Label = string | number;
+
+/** What is wanted of a table's rows. */
+export interface RowRequest {
+  /** The ROLE of each column. */
+  readonly roles: Uint8Array;
+  /** Takes the numbers, in place of `values`. */
+  readonly sink?: ValueList;
+  /** A further way out of a fault in this column. */
+  readonly advice?: (column: number) => string;
+}
+
+/** A line that has numbers, but is no whole row and was taken for totals or for a comment. */
+export interface PassedRow {
+  readonly line: number;
+  readonly label: string;
+  /** By column, with NaN for any other cell. */
+  readonly numbers: readonly number[];
+  readonly comment?: boolean;
+}
+
+/** The rows of a table, one at a time. `Rows` below says what each field holds. */
+export type RowReader = Readonly<
+  Pick<Rows, 'values' | 'residuals' | 'labels' | 'line' | 'place' | 'forEach' | 'tallies'> &
+    Partial<Pick<Rows, 'signed' | 'gapLine' | 'passed'>>
+>;
 
 /** Without `roles`, a row is any count of plain numbers with a decimal point. */
 export interface RowFormat {
@@ -42,12 +71,20 @@ export class Rows {
   signed: string | undefined;
   /** The first blank line that has rows on both sides. */
   gapLine: number | undefined;
+  /** By column, for those of labels and those not used. */
+  readonly tallies: Tally[] = [];
+  /** The first few. */
+  readonly passed: PassedRow[] = [];
   private blankLine: number | undefined;
   private readonly scanner = new DecimalScanner();
   private readonly walker: CellWalker;
   private readonly roles: Uint8Array;
   private readonly numberCount: number;
   private readonly labelled: boolean;
+  /** Whether `readPlainRow` is worth trying, and the cells that it has read so far. */
+  private narrow: boolean;
+  private readonly cellValues = new Float64Array(NARROW);
+  private misses = 0;
   private labelCount = 0;
   private mark = NO_BYTE;
   private quotedMark = NO_BYTE;
@@ -63,8 +100,10 @@ export class Rows {
     this.numberCount = 0;
     for (let column = 0; column < roles.length; column++) {
       if (roles[column] === NUMBER) this.numberCount++;
+      else if (roles[column] !== EMPTY) this.tallies[column] = new Tally();
     }
     this.labelled = roles[0] === LABEL || roles[0] === ROLE.unused;
+    this.narrow = roles.length > 0 && roles.length <= NARROW && !roles.includes(EMPTY);
     this.adoptMark();
   }
 
@@ -90,11 +129,73 @@ export class Rows {
     const { lines } = this;
     while (lines.position < end) {
       const line = lines.number + 1;
-      if (!this.readRow()) continue;
+      if (!(this.narrow && this.readPlainRow()) && !this.readRow()) continue;
       this.line = line;
       this.gapLine = this.blankLine;
       visit();
     }
+  }
+
+  /**
+   * The usual line of a long table: bare numbers with one delimiter between them. Nothing is kept
+   * until the line has ended, so that `readRow` can start afresh on any other.
+   */
+  private readPlainRow(): boolean {
+    const { lines, roles, scanner, cellValues, mark } = this;
+    const { bytes } = lines;
+    const last = roles.length - 1;
+    const delimiter = this.walker.delimiter === NO_BYTE ? SPACE : this.walker.delimiter;
+    let position = lines.position;
+    for (let column = 0; column <= last; column++) {
+      const start = position;
+      const ending = column < last ? delimiter : NEWLINE;
+      let byte = bytes[position];
+      let integer = 0;
+      for (; byte >= 0x30 && byte <= 0x39; byte = bytes[++position]) {
+        integer = (Math.imul(integer, 10) + byte - 0x30) | 0;
+      }
+      const digits = position - start;
+      // "007" is a label of its own, and not 7.
+      if (byte === ending && digits > 0 && digits < 10 && (digits === 1 || bytes[start] !== 0x30)) {
+        cellValues[column] = integer;
+      } else {
+        if (roles[column] !== NUMBER) return this.missed();
+        position = scanner.scanAny(bytes, start, mark);
+        if (position < 0 || bytes[position] !== ending) return this.missed();
+        if (scanner.residual !== 0 || !Number.isFinite(scanner.value)) return this.missed();
+        cellValues[column] = scanner.value;
+      }
+      position++;
+    }
+    this.keepPlainRow();
+    lines.position = position;
+    lines.number++;
+    return true;
+  }
+
+  private keepPlainRow(): void {
+    const { roles, cellValues, sink } = this;
+    let count = 0;
+    let labelCount = 0;
+    for (let column = 0; column < roles.length; column++) {
+      const value = cellValues[column];
+      if (roles[column] !== NUMBER) {
+        this.tallies[column].take(value | 0);
+        if (roles[column] === LABEL) this.labels[labelCount++] = value | 0;
+      } else if (sink) sink.push(value, 0);
+      else {
+        this.values[count] = value;
+        this.residuals[count++] = 0;
+      }
+    }
+    this.count = this.numberCount;
+    this.signed = undefined;
+  }
+
+  /** Where most lines are of another form, trying first only costs time. */
+  private missed(): false {
+    if (++this.misses > 100 && 2 * this.misses > this.lines.number) this.narrow = false;
+    return false;
   }
 
   /** Moves past a line, and tells whether it was a row. */
@@ -116,11 +217,23 @@ export class Rows {
       return true;
     } catch (error) {
       if (!(error instanceof HeSpmvError)) throw error;
-      if (!this.signed && !format.isDispensable?.(this.cells())) throw error;
+      const cells = this.cells();
+      if (!this.signed && !format.isDispensable?.(cells)) throw error;
       sink?.truncate(kept);
+      this.notePassed(number + 1, cells);
       lines.number = number;
       return this.skipLine();
     }
+  }
+
+  private notePassed(line: number, cells: readonly string[]): void {
+    const comment = this.signed !== undefined;
+    const mark = this.format.style?.mark ?? 'point';
+    const numbers = cells.map((cell) => Number(reading(cell, mark)));
+    // A comment in words does not have the table's columns.
+    const isProse = comment && (cells.length !== this.roles.length || /^\W+$/.test(cells[0]));
+    if (isProse || numbers.every(Number.isNaN) || this.passed.length > 100) return;
+    this.passed.push({ line, label: cells.find(Boolean)!, numbers, comment });
   }
 
   private skipLine(): false {
@@ -137,7 +250,7 @@ export class Rows {
     this.count = this.labelCount = 0;
     for (let column = 0; ; column++) {
       const role = column < roles.length ? roles[column] : beyond;
-      if (role === NUMBER) {
+      if (role !== EMPTY) {
         const quoted = bytes[position] === QUOTE;
         let end = quoted
           ? scanner.scan(bytes, position + 1, this.quotedMark)
@@ -147,7 +260,8 @@ export class Rows {
           let byte = bytes[next];
           while (byte === SPACE || byte === padding) byte = bytes[++next];
           if (byte === NEWLINE || byte === delimiter || (delimiter === NO_BYTE && next > end)) {
-            this.keep();
+            if (role === NUMBER) this.keep();
+            else this.takeKey(column, role, position, end);
             position = next;
             if (byte === NEWLINE) break;
             if (byte !== delimiter) continue;
@@ -170,15 +284,29 @@ export class Rows {
     lines.number++;
   }
 
+  /** A plain number in a column that gives no values. */
+  private takeKey(column: number, role: number, start: number, end: number): void {
+    this.tallies[column].take(this.scanner.value);
+    if (role === LABEL) this.labels[this.labelCount++] = labelAt(this.lines.bytes, start, end);
+  }
+
+  /** Any other cell in such a column. */
+  private takeText(column: number, role: number, start: number, end: number): void {
+    const { bytes } = this.lines;
+    const tally = this.tallies[column];
+    if (role === LABEL || !tally.isText) {
+      const cell = cellText(bytes, start, end);
+      if (role === LABEL) this.labels[this.labelCount++] = cell;
+      tally.takeText(cell);
+    }
+    if (bytes[start] !== QUOTE) return;
+    for (let at = start; at < end; at++) if (bytes[at] === NEWLINE) this.lines.number++;
+  }
+
   private takeCell(column: number, role: number, start: number, end: number): void {
     const { lines, scanner, format } = this;
     const { bytes } = lines;
-    if (role === LABEL || role === ROLE.unused) {
-      if (role === LABEL) this.labels[this.labelCount++] = labelAt(bytes, start, end);
-      if (bytes[start] !== QUOTE) return;
-      for (let at = start; at < end; at++) if (bytes[at] === NEWLINE) lines.number++;
-      return;
-    }
+    if (role === LABEL || role === ROLE.unused) return this.takeText(column, role, start, end);
     const cell = start < end && cellText(bytes, start, end);
     if (!cell) {
       if (role === NUMBER && bytes[start] === QUOTE) throw this.fault(notANumber(''), column);

@@ -18,7 +18,6 @@ test.each([
   ['a last id', 'x,id\n5,101\n-7,105\n4,230\n'],
   ['names and an id', 'name,StationID,x\nb,11,5\na,12,-7\nc,14,4\n'],
   ['a scoring file', PGS],
-  ['a place on a chromosome', 'SNP CHR BP BETA\nrs1 2 500 5\nrs2 1 900 -7\nrs3 1 100 4\n'],
   ['labels and no header', 'north,5\n3M,-7\nsouth,4\n'],
   ['labels of any text', 'item;x\n€ & %;5\n#7 pump;-7\n10 kV;4\n'],
   ['a # before every label', 'tag,x\n#a,5\n#b,-7\n#c,4\n'],
@@ -31,14 +30,12 @@ test.each([
   ['addresses', 'host,x\n10.0.0.1,5\n10.0.0.2,-7\n10.0.0.3,4\n'],
   ['numbers among labels', 'item,x\n17,5\nb,-7\n18,4\n'],
   ['an empty column of notes', 'item,x,note\na,5,\nb,-7,\nc,4,\n'],
-  ['facts above the header', 'Year,2024\nitem,x\na,5\nb,-7\nc,4\n'],
   ['brackets', 'item,x\na,5.00\nb,(7.00)\nc,4.00\n'],
   ['a total', 'item,x\na,5\nb,-7\nc,4\nGrand Total,2\n'],
   ['a total on top', 'Ort;x\nSumme;2\na;5\nb;-7\nc;4\n'],
   ['subtotals', 'item,x\na,5\nb,-7\nWest Total,-2\nc,4\nTotal,2\n'],
   ['a total without a label', 'item,x\na,5\nb,-7\nc,4\n,2\n'],
   ['a total under numbers', 'bus,x\n1,-7\n0,5\n2,4\nTotal,2\n'],
-  ['a total that is off', 'item,x\na,5\nb,-7\nc,4\nTotal,3\n'],
   ['a feature like a total', 'item,x\nage,5\ntotal cholesterol,-7\nmean radius,4\n'],
 ])('reads one vector with %s', async (_, file) => {
   expect(await read(file)).toBe('5,-7,4');

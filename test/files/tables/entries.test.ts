@@ -88,7 +88,7 @@ test.each([
   ['two decimal marks', '0;0;1,5\n1;1;2.5\n', {}, 2, 'one decimal mark throughout'],
   ['an entry under --header', '0,0,5\n1,1,6\n', { header: true }, 1, 'is an entry, not a header'],
   ['a header under --no-header', 'row,col,value\n0,0,5\n', { header: false }, 1, 'drop --no-header'],
-  ['named nodes', 'source,target,weight\na,b,1\n', {}, 2, /named nodes.*write_pajek/],
+  ['named nodes with attributes', "a b {'weight':2}\nb c {}\n", {}, 1, 'named nodes with a dict'],
   ['four numbers as entries', '1,2,3,4\n5,6,7,8\n', { matrixAs: 'entries' }, 1, /found 4 numbers.*--entry-columns/],
   ['a header alone', 'row,col,value\n', {}, 1, 'no line holds only numbers'],
   ['an empty file', '', {}, undefined, 'holds no numbers'],

@@ -29,9 +29,9 @@ describe('columns', () => {
   // prettier-ignore
   test.each([
     ['a count in front', 'count,doc,word\n5,0,1\n7,1,3\n2,3,0\n', { indexBase: 0 }, ONE_WAY],
-    ['a key beside the weight', 'source,target,key,capacity\n0,1,0,5\n1,3,0,7\n3,0,0,2\n', {}, ONE_WAY],
+    ['a key beside the weight', 'source,target,key,capacity\n0,1,8,5\n1,3,6,7\n3,0,4,2\n', {}, ONE_WAY],
     ['an id in front', 'edge_id,u,v,w\n9,0,1,5\n8,1,3,7\n7,3,0,2\n', {}, ONE_WAY],
-    ['gaps in an unused column', 'row,col,year,value\n0,1,,5\n1,3,2021,7\n3,0,n/a,2\n', {}, ONE_WAY],
+    ['gaps in an unused column', 'row,col,year,value\n0,1,,5\n1,3,2021,7\n3,0,n/a,2\n', { entryColumns: ['row', 'col', 'value'] }, ONE_WAY],
     ['a row of totals', 'row,col,value\n0,1,5\n1,3,7\n3,0,2\nTotal,,14\n', {}, ONE_WAY],
     ['a label with #', 'line,from,to,weight\nnorth,0,1,5\n#2,1,3,7\neast,3,0,2\n', {}, ONE_WAY],
     ['names from the flag', 'a,b,c,d\n5,9,1,0\n7,9,3,1\n2,9,0,3\n', { entryColumns: ['d', 'c', 'a'] }, ONE_WAY],

@@ -3,36 +3,37 @@ import { HeSpmvError, quote } from '../../../shared/errors.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
 import { flagFor, type Settings } from '../../inputs/read-options.js';
 import { cellsAt } from '../text/cells.js';
-import { type Table, withoutFirstRow } from './table.js';
-import { areDigits, countsFrom, rises } from './words.js';
+import { type TextTable, withoutFirstRow } from './text-table.js';
+import { areDigits, countsFrom, rises } from '../tables/words.js';
 
-export function underFirstRow(table: Table): Table {
+export function underFirstRow(table: TextTable): TextTable {
   return withoutFirstRow(table, cellsAt(table.sample.bytes, table.body[0].start, table.delimiter));
 }
 
-export function headerDoubt({ place, body }: Table, other: string, settings: Settings): string {
+export function headerDoubt({ place, body }: TextTable, other: string, settings: Settings): string {
   const flags = `${flagFor(settings, 'header')} or ${flagFor(settings, 'header', true)}`;
   return `${place}: ${quote(body[0].text)} may be a header or ${other}; pass ${flags}`;
 }
 
 /** For a dense table or a batch. `rowCount` is how many rows it should have, if that is known. */
 export function withNumericHeader(
-  table: Table,
+  table: TextTable,
   rowCount: number | undefined,
   settings: Settings,
-): Table {
+): TextTable {
   const { above, body, sample, columns } = table;
   const { header, shared, matrixAs, vectorsIn, shape } = settings;
-  if (above.length > 0 || header === false || body.length < 2) return table;
+  const titled = above.length > 0;
+  if ((titled && (header || table.names)) || header === false || body.length < 2) return table;
   if (header && !shared?.header) return underFirstRow(table);
   const labelled = columns[0].kind === 'text';
   const [first, ...others] = body.map(({ cells }) =>
-    cells.slice(Number(labelled), 1000).filter(Boolean),
+    cells.slice(0, 1000).filter((cell, at) => cell !== '' && columns[at]?.kind !== 'text'),
   );
   const counting = countsFrom(0, first);
   const [needed, spare] = [body.length === rowCount, body.length - 1 === rowCount];
   const doubt = headerDoubt(table, 'values', settings);
-  const read = (isHeader: boolean, sure: boolean): Table => {
+  const read = (isHeader: boolean, sure: boolean): TextTable => {
     if (!sure) raiseDoubt(settings, `${doubt}; it is read as ${isHeader ? 'a header' : 'values'}`);
     return isHeader ? underFirstRow(table) : table;
   };
@@ -42,19 +43,9 @@ export function withNumericHeader(
     return read(checked || (counting && !needed), checked);
   }
 
-  const areYears = (cells: readonly string[]): boolean =>
-    cells.every((cell) => /^(?:19|20)\d\d$/.test(cell));
   const years = areYears(first) && countsFrom(Number(first[0]), first);
   const series = first.length === 2 && body.length > 2 && countsFrom(0, columns[0].cells);
-  // Wavelengths, doses or every fifth year, over rows that look different.
-  const apart =
-    first.length > 2 &&
-    areDigits(first) &&
-    rises(first) &&
-    (labelled || others.length > 2) &&
-    !others.some(areYears(first) ? areYears : areDigits);
-  const possible = counting || years || apart || (first.length > 5 && countsFrom(1, first));
-  if (first.length < 2 || series || !possible) return table;
+  if (series || !mayBeHeader(first, others, labelled)) return table;
   if (first.length > 2 && !needed) {
     const cells = others.flat();
     const smaller =
@@ -63,7 +54,30 @@ export function withNumericHeader(
     if (counting && unlike) return read(true, first.length > 4 || spare);
     if (years && labelled) return read(true, true);
   }
-  const flagged = matrixAs || vectorsIn || (shape && needed);
+  const flagged = titled || matrixAs || vectorsIn || (shape && needed);
   if (counting && !labelled && !flagged) throw new HeSpmvError('BAD_INPUT', doubt);
   return read(false, needed && vectorsIn !== 'rows');
+}
+
+export function areYears(cells: readonly string[]): boolean {
+  return cells.every((cell) => /^(?:19|20)\d\d$/.test(cell));
+}
+
+function mayBeHeader(
+  first: readonly string[],
+  others: readonly string[][],
+  labelled: boolean,
+): boolean {
+  if (first.length < 2) return false;
+  const counts = countsFrom(Number(first[0]), first);
+  if (counts && (first[0] === '0' || areYears(first) || (first[0] === '1' && first.length > 5)))
+    return true;
+  // Wavelengths, doses or every fifth year, over rows that look different.
+  return (
+    first.length > 2 &&
+    areDigits(first) &&
+    rises(first) &&
+    (labelled || others.length > 2) &&
+    !others.some(areYears(first) ? areYears : areDigits)
+  );
 }

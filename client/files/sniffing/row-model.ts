@@ -1,9 +1,12 @@
+import type { Settings } from '../../inputs/read-options.js';
+import { areKnown } from '../tables/evidence.js';
+import { areDigits, areDistinct, countsFrom } from '../tables/words.js';
 import { cellsAt, type Delimiter, isComment, wordsOf } from '../text/cells.js';
 import type { Line, Sample } from '../text/lines.js';
 import { isMissing, isNumber, resemblesNumber } from '../text/number-style.js';
 import { holdsNumbers } from './delimiter.js';
-import type { Row } from './table.js';
-import { isText, isValueLike } from './words.js';
+import { isText, isValueLike } from './cell-kinds.js';
+import type { Row } from './text-table.js';
 
 /** What a table's rows look like. The later ones show that, as they are past any title. */
 export class RowModel {
@@ -18,6 +21,7 @@ export class RowModel {
     private readonly sample: Sample,
     private readonly delimiter: Delimiter,
     private readonly withNumbers: readonly Row[],
+    private readonly settings: Settings,
   ) {
     this.later = withNumbers.slice(withNumbers.length >> 1).slice(0, 100);
     const [{ cells }] = this.later;
@@ -26,6 +30,11 @@ export class RowModel {
       return 2 * column.filter(isNumber).length > column.length;
     });
     this.labelled = cells.some((cell, at) => isText(cell) && !this.numeric.includes(at));
+  }
+
+  /** The first column that holds numbers. */
+  get firstValue(): number {
+    return this.numeric[0] ?? 0;
   }
 
   isData(row: Row): boolean {
@@ -60,7 +69,8 @@ export class RowModel {
     return names;
   }
 
-  private valuesOf({ cells }: Row): string[] {
+  /** The cells of a row in the columns that hold numbers. */
+  valuesOf({ cells }: Row): string[] {
     return this.numeric.map((at) => cells[at] ?? '');
   }
 
@@ -77,17 +87,33 @@ export class RowModel {
     const wider = given > needed && delimiter !== ' ' && (labelled || given <= widest);
     if (named && (given === needed || nameless || wider)) return cells;
 
-    // R leaves out the name of the row labels. Between blanks, pandas writes a blank for it.
-    const quoted =
-      /^"1"\s[^"]/.test(this.withNumbers[0].text) ||
-      (/^"\d+"[\s,;][^"\s]/.test(text) && line.text.startsWith('"'));
-    const worded = isText(model[0]) && (delimiter !== ',' || text.startsWith('"'));
-    const indented = /^ \S/.test(line.text) && /^\d+ \S/.test(text);
-    const cornerless =
-      quoted || worded || (delimiter === ' ' && (indented || cells.slice(0, 4).join() === 'i,j,x'));
-    if (given === needed - 1 && cornerless) return ['', ...cells];
+    if (given === needed - 1 && this.lacksCorner(cells, line, rows[0])) return ['', ...cells];
     const words = wordsOf(line.text.replace(/^[\s#%/]+/, ''));
     if (labelled || words.length !== needed - indent) return undefined;
     return [...Array<string>(indent).fill(''), ...words];
+  }
+
+  /** R leaves out the name of the row labels. Between blanks, pandas writes a blank for it. */
+  private lacksCorner(cells: readonly string[], line: Line, { cells: model, text }: Row): boolean {
+    const { delimiter, withNumbers, settings } = this;
+    const quoted =
+      /^"1"\s[^"]/.test(withNumbers[0].text) ||
+      (/^"\d+"[\s,;][^"\s]/.test(text) && line.text.startsWith('"'));
+    const worded = isText(model[0]) && (delimiter !== ',' || text.startsWith('"'));
+    const indented = /^ \S/.test(line.text) && /^\d+ \S/.test(text);
+    if (quoted || worded) return true;
+    if (delimiter === ' ' && (indented || cells.slice(0, 4).join() === 'i,j,x')) return true;
+    if (isComment(line.text)) return false;
+    const firsts = withNumbers
+      .filter(({ number }) => number > line.number)
+      .map((row) => row.cells[0]);
+    if (!areDigits(firsts) || !areDistinct(firsts)) return false;
+    if (areKnown(cells, settings.known)) return true;
+    if (cells.length < 2 || cells.some(isNumber)) return false;
+    const flagged = settings.rowLabels ?? settings.indexColumn;
+    return (
+      flagged ??
+      (delimiter !== ' ' && cells.length > 2 && firsts.length > 1 && countsFrom(1, firsts))
+    );
   }
 }

@@ -5,7 +5,9 @@ import { flagFor, type Settings } from '../../inputs/read-options.js';
 import { type Delimiter, isBlank, isComment, splitCells, wordsOf } from '../text/cells.js';
 import type { Line, Sample } from '../text/lines.js';
 import { isNumber, reading } from '../text/number-style.js';
-import { isKeyName } from './words.js';
+import { isKeyName } from '../tables/words.js';
+
+const DELIMITERS = ['\t', ';', '|', ',', ' '] as const;
 
 /** Lenient, for the delimiter is not known yet. Rows refuses what is wrong with such a line. */
 export function holdsNumbers(line: string): boolean {
@@ -27,9 +29,13 @@ export function delimiterOf(sample: Sample): Delimiter {
   const numeric = lines.filter(({ text }) => holdsNumbers(text));
   if (numeric.at(-1) === lines.at(-1)) return betweenNumbers(numeric);
   const some = lines.slice(0, 200);
-  const [best] = (['\t', ';', '|', ',', ' '] as const)
-    .map((delimiter) => ({ delimiter, ...labelledRows(some, delimiter) }))
-    .sort((a, b) => b.score - a.score);
+  const [best] = DELIMITERS.map((delimiter) => ({
+    delimiter,
+    ...labelledRows(some, delimiter),
+  })).sort((a, b) => b.score - a.score);
+  // A list of edges between named nodes may have no number at all.
+  if (best.count === 0 && numeric.length === 0)
+    return DELIMITERS.find((it) => splitCells(some.at(-1)!.text, it).length > 1) ?? ' ';
   const plainCount = some.filter(({ text }) => holdsNumbers(text)).length;
   return plainCount > 0 && plainCount >= best.count ? betweenNumbers(numeric) : best.delimiter;
 }
@@ -65,12 +71,73 @@ function betweenNumbers(lines: readonly Line[]): Delimiter {
   return tabular && !texts.some((text) => /\d +[-+.\d]/.test(text)) ? '\t' : ' ';
 }
 
-/** In a file of vectors "1,5" is one number or two, and "1,234" has three readings. */
+/** In a file of vectors "1,5" and "1 234" are each one number or two. */
 export function vectorDelimiter(sample: Sample, settings: Settings): Delimiter {
   const delimiter = delimiterOf(sample);
+  if (delimiter === ' ') return groupsThousands(sample, settings) ? '\t' : ' ';
+  if (delimiter !== ',') return delimiter;
+  return commaAfterLabel(sample, settings) ?? commaOrMark(sample, settings);
+}
+
+/** "north 5,25" is a label and one number, or the label "north 5" and the number 25. */
+function commaAfterLabel(sample: Sample, settings: Settings): Delimiter | undefined {
+  const lines = filledLines(sample);
+  const rows = lines.slice(Number(!/[\d,]/.test(lines[0].text)));
+  const labels = rows.map(({ text }) => /^([^\d,"]+) -?\d[\d ]*,\d+\s*$/.exec(text)?.[1]);
+  // In "Pump 1,25" and "Pump 2,40", only the number tells the labels apart.
+  if (labels.includes(undefined) || new Set(labels).size < Math.max(rows.length, 2))
+    return undefined;
+  if (settings.decimal === 'comma') return groupsThousands(sample, settings) ? '\t' : ' ';
+  const flag = flagFor(settings, 'decimal');
+  const doubt = `${quote(rows[0].text)} is split at the comma, which may be a decimal mark`;
+  const wayOut = `pass ${flag} comma if it is, or ${flag} point`;
+  if (!settings.decimal)
+    raiseDoubt(settings, `${atLine(sample.name, rows[0].number)}: ${doubt}; ${wayOut}`);
+  return ',';
+}
+
+/** Whether each line is one number such as "5 234,50", in which a blank separates thousands. */
+function groupsThousands(sample: Sample, settings: Settings): boolean {
+  const lines = filledLines(sample);
+  const rows = lines.slice(
+    Math.max(
+      lines.findIndex(({ text }) => /\d\)?\s*$/.test(text)),
+      0,
+    ),
+  );
+  // A label may stand before the number.
+  const amounts = rows.map(({ text }) => text.trim().replace(/^(?:[^\d\s(+−-]\S*\s+)+/, ''));
+  const split = amounts.findIndex((text) => text.includes(' '));
+  if (split < 0 || !amounts.every(isNumber) || settings.thousands === 'none') return false;
+  const place = atLine(sample.name, rows[split].number);
+  const doubt = `${quote(amounts[split])} may be one number or several`;
+  if (rows.some(({ text }, at) => text.trim() !== amounts[at] && isNumber(amounts[at]) && at > 0)) {
+    const wayOut =
+      'put a tab or a semicolon after each label if it is one, or pass --thousands none';
+    if (settings.thousands) throw badInput(place, `${doubt}; ${wayOut}`);
+    raiseDoubt(settings, `${place}: ${doubt}, and is read as several; ${wayOut}`);
+    return false;
+  }
+  if (settings.thousands) return true;
+  const widths = new Set(amounts.map((text) => text.split(' ').length));
+  const one = amounts.some((text) => / 0\d\d|,/.test(text)) && amounts.length > 1;
+  const wayOut = 'pass --thousands blank if it is one, or --thousands none';
+  if (widths.size > 1 && !one) throw badInput(place, `${doubt}; ${wayOut}`);
+  // One line of values is the whole vector, if it has the length.
+  if (amounts.length > 1 || !widths.has(settings.length!))
+    raiseDoubt(
+      settings,
+      `${place}: ${doubt}, and is read as ${one ? 'one' : 'several'}; ${wayOut}`,
+    );
+  return one;
+}
+
+/** A comma if it separates cells, and a blank if it belongs to the numbers. */
+function commaOrMark(sample: Sample, settings: Settings): Delimiter {
+  const delimiter = ',';
   const lines = filledLines(sample);
   let start = lines.findIndex(({ text }) => holdsNumbers(text));
-  if (delimiter !== ',' || start < 0) return delimiter;
+  if (start < 0) return delimiter;
   if (settings.header && start === 0 && lines.length > 1) start++;
   const texts = lines.slice(start).map(({ text }) => text.replace(/ #.*/, '').trim());
   const withComma = texts.filter((text) => splitCells(text, ',').length > 1);
@@ -106,14 +173,14 @@ export function vectorDelimiter(sample: Sample, settings: Settings): Delimiter {
     );
     return obeyed ? ' ' : delimiter;
   }
-  const { length } = settings;
-  const years = /^(?:19|20)\d\d,(?:19|20)\d\d$/.test(texts[0]);
-  const numbered = texts.length > 2 && texts.every((text, row) => text.startsWith(`${row},`));
-  if (
-    even &&
-    (numbered || (widths[1] === length && !years && (texts.length !== length || length === 1)))
-  )
-    return delimiter;
+  if (even && fitAsCells(texts, widths[1], settings.length)) return delimiter;
   const doubt = `${quote(withComma[0])} may be one number or several; pass ${flag} comma if commas are decimal marks, or ${flag} point if they separate columns, and remove any thousands separators`;
   throw badInput(place, doubt);
+}
+
+/** Whether lines that split into `width` cells are numbered, or are vectors of the right length. */
+function fitAsCells(texts: readonly string[], width: number, length: number | undefined): boolean {
+  const years = /^(?:19|20)\d\d,(?:19|20)\d\d$/.test(texts[0]);
+  const numbered = texts.length > 2 && texts.every((text, row) => text.startsWith(`${row},`));
+  return numbered || (width === length && !years && (texts.length !== length || length === 1));
 }
