@@ -12,6 +12,8 @@ export interface Environment {
   readonly arithmetic: Arithmetic;
   /** Manifests, keys and the ledger's records. */
   readonly cache: Cache;
+  /** The requests and admissions of the latest jobs, apart, since old ones are never needed again. */
+  readonly jobs: Cache;
   /** Matrix stacks, apart, so that they cannot push the keys out. */
   readonly stacks: StackCache;
 }
@@ -22,8 +24,8 @@ const MIB = 2 ** 20;
 export class Cache {
   private readonly entries: LRUCache<string, object>;
 
-  constructor(mebibytes: number) {
-    this.entries = new LRUCache({ maxSize: Math.max(1, mebibytes * MIB) });
+  constructor(mebibytes: number, mostEntries?: number) {
+    this.entries = new LRUCache({ max: mostEntries, maxSize: Math.max(1, mebibytes * MIB) });
   }
 
   /** What `read` does not find is asked for again the next time. */
@@ -48,8 +50,14 @@ export class Cache {
 }
 
 /** A Lambda has 1,769 MB. Beside the stacks that it keeps, a chunk reads up to 128 MiB. */
-export function createCaches(stackMebibytes: number = 512): Pick<Environment, 'cache' | 'stacks'> {
-  return { cache: new Cache(96), stacks: new StackCache(stackMebibytes * MIB) };
+export function createCaches(
+  stackMebibytes: number = 512,
+): Pick<Environment, 'cache' | 'jobs' | 'stacks'> {
+  return {
+    cache: new Cache(96),
+    jobs: new Cache(96, 256),
+    stacks: new StackCache(stackMebibytes * MIB),
+  };
 }
 
 export function createEnvironment(store: Store, queue: Queue): Environment {

@@ -19,14 +19,14 @@ export interface AdmittedJob extends Job {
 }
 
 export async function loadInputs(job: Job, environment: Environment): Promise<AdmittedJob> {
-  const { store, cache } = environment;
+  const { store, jobs } = environment;
   const { jobId, matrixId } = job;
   const name = names.admission(matrixId, jobId);
   const read = async (): Promise<(Admission & { vector: Seal }) | undefined> => {
     const found = await readAdmission(store, job);
     return found && { ...found, vector: sealOf(vectorObjects(job), found.digests, name) };
   };
-  const admitted = await cache.get(name, read, ({ vector }) => sealBytes(vector));
+  const admitted = await jobs.get(name, read, ({ vector }) => sealBytes(vector));
   if (admitted) {
     const { revision, upload, vector } = admitted;
     const seals = [vector, await matrixSeal(job, upload, environment)];

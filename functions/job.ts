@@ -29,8 +29,8 @@ export interface Job {
 const CHUNK_BYTES = 200;
 
 export async function loadJob(jobId: string, environment: Environment): Promise<Job> {
-  const { store, cache } = environment;
-  const request = await cache.get(names.request(jobId), () => readRequest(store, jobId));
+  const { store, jobs } = environment;
+  const request = await jobs.get(names.request(jobId), () => readRequest(store, jobId));
   return jobOf(jobId, request, environment);
 }
 

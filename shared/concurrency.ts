@@ -29,5 +29,8 @@ export async function mapBounded<T, R>(
 }
 
 export function range(length: number): number[] {
-  return Array.from({ length }, (_, index) => index);
+  // A job makes many short ones, and Array.from is several times slower.
+  const numbers: number[] = [];
+  for (let index = 0; index + 1 <= length; index++) numbers.push(index);
+  return numbers;
 }

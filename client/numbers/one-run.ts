@@ -1,6 +1,7 @@
 /** With both inputs at hand, `multiply` derives the kind of numbers and the range from the data. */
 import { integerParameters, MAX_RANGE, type Numbers } from '../../shared/he/parameters.js';
 import type { NamedVector } from '../inputs/batch.js';
+import { letSignalsIn } from '../inputs/long-loops.js';
 import type { Model } from '../inputs/model.js';
 import type { PlanOptions } from '../inputs/options.js';
 import { storedValues, toDense, withOne } from '../inputs/vector.js';
@@ -12,12 +13,12 @@ import { warnOfLargeBias, warnOfSmallVectors } from './real-warnings.js';
 import { warnOfLargeIntercepts, warnOfRowsBelowOne } from './real-warnings.js';
 import type { Warn } from './encoding.js';
 
-export function planOneRun(
+export async function planOneRun(
   model: Model,
   batch: readonly NamedVector[],
-  options: PlanOptions,
+  options: PlanOptions & { signal?: AbortSignal },
   warn: Warn,
-): Planned & { numbers: Numbers } {
+): Promise<Planned & { numbers: Numbers }> {
   const [{ matrix }, { layout = 'packed', maxGrowth }] = [model, options];
   const integral = [matrix.values, ...batch.map(({ x }) => storedValues(x))].every(
     (it) => firstFraction(it) < 0,
@@ -34,7 +35,7 @@ export function planOneRun(
   const paired = numbers === 'real';
   const sets = paired
     ? [realParameters(layout)]
-    : integerParameters(layout, rangeOfData(model, batch));
+    : integerParameters(layout, await rangeOfData(model, batch, options.signal));
   if (paired && model.bias) {
     warnOfLargeBias(model, warn);
     warnOfSmallVectors(batch, warn);
@@ -47,10 +48,11 @@ export function planOneRun(
 }
 
 /** The largest magnitude among the values and the rows' sums of |a·x|. */
-function rangeOfData(
+async function rangeOfData(
   { matrix, bias, name: matrixName }: Model,
   batch: readonly NamedVector[],
-): bigint {
+  signal?: AbortSignal,
+): Promise<bigint> {
   let range = 1n;
   const include = (what: string, magnitude: bigint): void => {
     if (magnitude > MAX_RANGE) throw pastExactRange(what, magnitude);
@@ -58,6 +60,8 @@ function rangeOfData(
   };
   include(`${matrixName} holds an integer of magnitude`, largestEntry(matrix.values).magnitude);
   for (const vector of batch) {
+    await letSignalsIn();
+    signal?.throwIfAborted();
     const { x, name } = vector;
     const entry = largestEntry(storedValues(x));
     include(`${placeIn(vector, entry.index)}: its magnitude is`, entry.magnitude);

@@ -54,7 +54,7 @@ export async function multiplyBatch(
   const batch = toBatch(vectors, model, options);
   checkResultSize(model.matrix.rowCount, batch.length);
   watch.lap('check');
-  const planned = planOneRun(model, batch, options, (message) => warn(options, message));
+  const planned = await planOneRun(model, batch, options, (message) => warn(options, message));
   const { plan, parameters, numbers } = planned;
   const jobs = Math.ceil(batch.length / (plan.vectorsPerJob ?? 1));
   const counts = count(plan.blocks);

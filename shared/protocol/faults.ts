@@ -82,11 +82,13 @@ function wayOut(place: string): string {
   return 'use an intact copy';
 }
 
+const UTF8 = new TextDecoder();
+
 /** Errors name the field at fault and never its content. */
 export function parseJson<T>(bytes: Uint8Array, schema: z.ZodMiniType<T>, place: string): T {
   let value: unknown;
   try {
-    value = JSON.parse(new TextDecoder().decode(bytes));
+    value = JSON.parse(UTF8.decode(bytes));
   } catch {
     throw damaged(place, 'its JSON is malformed');
   }

@@ -24,6 +24,17 @@ test('a result past the limit is refused before any work', async () => {
   expect(onProgress).not.toHaveBeenCalled();
 });
 
+test('a signal ends the search for the range of a large batch', async () => {
+  const vectors = Array(250)
+    .fill([1])
+    .concat([[2 ** 60]]);
+  const signal = AbortSignal.timeout(1);
+  // Only a search that ran to its end would find the last vector out of range.
+  await expect(
+    multiplyBatch(coo(1_000_000, 1, [[0, 0, 1]]), vectors, { signal }),
+  ).rejects.toMatchObject({ name: 'TimeoutError' });
+});
+
 test('a large receipt is written a few times, and still tells where its batch stopped', async () => {
   const store = new MemoryStore();
   const pattern = { keyId: 'a'.repeat(64), matrixId: 'b'.repeat(32), plan: {} };

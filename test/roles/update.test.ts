@@ -2,6 +2,7 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { list, publish as publishWith, remove, retry } from '../../client/index.js';
+import { raiseQuota, resultBatch, statusBatch } from '../../client/index.js';
 import { decodeEnvelope, encodeEnvelope } from '../../shared/protocol/envelope.js';
 import { names } from '../../shared/protocol/names.js';
 import { refusal } from '../faults/support/spoil.js';
@@ -191,4 +192,24 @@ test('a square matrix that was published transposed is not updated the other way
   await publish(first, { onWarning: () => undefined });
   await publish(second, { update: true, transpose: true, onWarning: (it) => warnings.push(it) });
   expect(warnings).toEqual([expect.stringContaining('published without --transpose')]);
+});
+
+test('a batch whose jobs used different values says so, and a raised quota changes none', async () => {
+  const { publish, submit, store, pattern, keys } = await parties(SMALL);
+  await publish(diagonal(1, 2));
+  const ids = await submit([[1, 1]]);
+  await raiseQuota({ store, pattern, quota: 9 });
+  ids.push(...(await submit([[1, 1]])));
+  await publish(diagonal(3, 4), { update: true });
+  ids.push(...(await submit([[1, 1]])));
+
+  const warnings = [];
+  const options = { store, pattern, keys, onWarning: (it) => warnings.push(it) };
+  await resultBatch({ ...options, ids: ids.slice(0, 2) });
+  expect(warnings).toEqual([]);
+  expect((await statusBatch({ ...options, ids })).map((it) => it.revision)).toEqual([0, 1, 2]);
+  const { revisions, vectors } = await resultBatch({ ...options, ids });
+  expect(revisions).toEqual([0, 1, 2]);
+  expect(vectors.map(numbersOf).join(' ')).toBe('1,2 1,2 3,4');
+  expect(warnings).toEqual(Array(2).fill(expect.stringContaining('updated during this batch')));
 });
