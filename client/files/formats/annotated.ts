@@ -46,14 +46,21 @@ export interface AnnotatedTable {
 export const DELIMITERS: readonly Delimiter[] = ['\t', ',', ';', '|', ' '];
 
 /** Reads the next line, which must be ready, without the empty cells that end it. */
-export function takeCells(lines: Lines, delimiter: Delimiter): string[] {
-  const cells = cellsAt(lines.bytes, lines.position, delimiter);
+export function takeCells(lines: Lines, delimiter: Delimiter, text = lines.peek()): string[] {
+  const cells = splitIfPlain(text, delimiter) ?? cellsAt(lines.bytes, lines.position, delimiter);
   lines.skip();
   return withoutEmptyEnd(cells);
 }
 
+/** A line of ASCII with no quote, comment or padding is split much faster as a string. */
+function splitIfPlain(text: string, delimiter: Delimiter): string[] | undefined {
+  if (/[^\t -~]|["'#]/.test(text)) return undefined;
+  if (delimiter === ' ') return text.trim().split(/\s+/);
+  return (delimiter === '\t' ? / / : /\s/).test(text) ? undefined : text.split(delimiter);
+}
+
 export function withoutEmptyEnd(cells: string[]): string[] {
-  return cells.slice(0, cells.findLastIndex(Boolean) + 1);
+  return cells.at(-1) ? cells : cells.slice(0, cells.findLastIndex(Boolean) + 1);
 }
 
 /** Reads cells as numbers, with the one decimal mark that the file uses. */
@@ -76,6 +83,12 @@ export class CellNumbers {
       .flatMap((cells) => columns.slice(0, cells.length).map((column) => cells[column] ?? ''))
       .filter((cell) => /[.,]/.test(cell));
     this.style = new NumberStyle([marked], delimiter, lines.place, settings);
+  }
+
+  /** As `read`, and faster for a caller who needs only the double. */
+  double(cell: string, line: number, column: string): number {
+    const isPlain = this.style.mark === 'point' && /^-?\d+(?:\.\d+)?(?:e[-+]?\d\d?)?$/i.test(cell);
+    return isPlain && cell.length < 100 ? Number(cell) : this.read(cell, line, column);
   }
 
   /** `line` and `column` are for the message. The scanner keeps the number's residual. */

@@ -98,6 +98,9 @@ test('several weights, or several accessions, are several scores', async () => {
   const rows = ['rs2 G T 10 a', 'rs1 A C 2 b', 'rs1 A C 1 a', 'rs2 G T 1 b'];
   const combined = tabbed(`${CATALOG} accession`, ...rows);
   expect(await saying(scoresWith(BOTH), combined)).toEqual(expected);
+  // A score without any match keeps its place among the results.
+  const unmatched = tabbed(`${CATALOG} accession`, 'rs9 A C 5 z', ...rows);
+  expect(await scoresWith(BOTH)(unmatched, { match: 'names' })).toEqual([[0, 0], ...expected]);
 });
 
 test('a file may have a thousand scores', async () => {

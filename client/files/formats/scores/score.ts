@@ -23,6 +23,14 @@ interface Match extends Fit {
   readonly column: number;
 }
 
+interface ScoreFile {
+  readonly name: string;
+  readonly layout: ScoreLayout;
+  readonly lineCount: number;
+  /** Each has a score for every column of weights, even if none of its variants is matched. */
+  readonly accessions: readonly string[];
+}
+
 export async function readScore(
   lines: Lines,
   sample: Sample,
@@ -32,31 +40,32 @@ export async function readScore(
   const { name } = lines;
   const variants = variantsOfMatrix(settings);
   const index = variants && settings.match !== 'position' ? new VariantIndex(variants) : undefined;
-  // A file may list millions of variants that the matrix lacks. Of those, a few names are enough.
-  const kept: WeightLine[] = [];
   let lineCount = 0;
+  // If no variant matches, these lines go in their order.
+  const kept: WeightLine[] = [];
+  // A file may list millions of variants that the matrix lacks. Of those, a few names are enough.
   const absent: string[] = [];
-  const found: WeightLine[] = [];
+  const matches: Match[] = [];
+  const accessions = new Set<string>();
   await forEachWeight(lines, sample, layout, settings, (weight) => {
     if (++lineCount <= (settings.length ?? Infinity)) kept.push(weight);
-    if (index?.columnsFor(weight).length) found.push(weight);
+    accessions.add(weight.accession);
+    const columns = index?.columnsFor(weight) ?? [];
+    if (columns.length > 0) matches.push(bestMatch(name, weight, columns, variants!));
     else absent.push(absent.length < 10 ? weight.name : '');
   });
 
-  if (found.length === 0) {
+  const file = { name, layout, lineCount, accessions: [...accessions] };
+
+  if (matches.length === 0) {
     checkByPosition(name, kept, lineCount, variants, settings);
-    const matches = kept.map((weight, column) => ({
-      ...fitOf(weight, variants?.[column] ?? { id: '' }),
-      weight,
-      column,
-    }));
-    const usable = withoutMismatches(name, matches, variants, settings);
+    const inOrder = kept.map((weight, column) => matchOf(weight, column, variants?.[column]));
+    const usable = withoutMismatches(name, inOrder, variants, settings);
     // A caller who tells nothing of the matrix asks only for the weights in their order.
     if (variants || settings.own) doubtAlleles(name, usable, settings);
-    return scoresOf(name, usable, variants ?? new Array(lineCount), lineCount, layout, settings);
+    return scoresOf(file, usable, variants ?? new Array(lineCount), settings);
   }
 
-  const matches = found.map((weight) => bestMatch(name, weight, index!, variants!));
   const usable = withoutMismatches(name, matches, variants, settings);
   doubtAlleles(name, usable, settings);
   if (absent.length > 0 && settings.match !== 'names') {
@@ -64,7 +73,7 @@ export async function readScore(
     raiseDoubt(settings, `${name}: ${doubt}; pass --match names if that is meant`);
   }
   checkUnweighted(sample, matches, variants!, lineCount, settings);
-  return scoresOf(name, usable, variants!, lineCount, layout, settings);
+  return scoresOf(file, usable, variants!, settings);
 }
 
 /** No variant is matched, so the lines can only go in order. */
@@ -91,7 +100,8 @@ function checkByPosition(
       );
     }
     if (match === 'names' || lineCount !== length) {
-      const wayOut = 'use the same ids, or positions of the same genome build';
+      const wayOut =
+        'use the same ids, or positions of the same genome build, which a .traw file has';
       throw badInput(
         name,
         `${fault}; ${wayOut}, or pass --match position to take the weights in order`,
@@ -111,21 +121,24 @@ function checkByPosition(
   batchOf(name, lineCount, 1, { ...settings, vectorsIn: 'columns' });
 }
 
+function matchOf(weight: WeightLine, column: number, variant: Variant = { id: '' }): Match {
+  const { counts, proven } = fitOf(weight, variant);
+  return { counts, proven, weight, column };
+}
+
 function bestMatch(
   name: string,
   weight: WeightLine,
-  index: VariantIndex,
+  columns: readonly number[],
   variants: readonly Variant[],
 ): Match {
-  const matches = index
-    .columnsFor(weight)
-    .map((column) => ({ ...fitOf(weight, variants[column]), weight, column }));
+  const matches = columns.map((column) => matchOf(weight, column, variants[column]));
   const fitting = matches.filter(({ counts }) => counts !== 'neither');
   if (fitting.length < 2) return fitting[0] ?? matches[0];
-  const columns = listed(fitting.map(({ column }) => column + 1));
+  const numbers = listed(fitting.map(({ column }) => column + 1));
   throw badInput(
     atLine(name, weight.line),
-    `${quote(weight.name)} fits more than one of the matrix's columns, ${columns}; give both of its alleles, or keep one of those columns`,
+    `${quote(weight.name)} fits more than one of the matrix's columns, ${numbers}; give both of its alleles, or keep one of those columns`,
   );
 }
 
@@ -164,7 +177,7 @@ function withoutMismatches(
     bad.length < matches.length ? ', or pass --skip-mismatches to leave such variants out' : '';
   throw badInput(
     atLine(name, weight.line),
-    `${fault}${also}; check the strand and the genome build${skip}`,
+    `${fault}${also}; ${isOnY(bad[0]) ? 'delete its line' : 'check the strand and the genome build'}${skip}`,
   );
 }
 
@@ -222,24 +235,22 @@ function checkUnweighted(
 }
 
 function scoresOf(
-  name: string,
+  { name, layout, lineCount, accessions }: ScoreFile,
   matches: readonly Match[],
   variants: readonly (Variant | undefined)[],
-  lineCount: number,
-  { header, weights: columns }: ScoreLayout,
   settings: Settings,
 ): NamedVectors {
-  const accessions = [...new Set(matches.map(({ weight }) => weight.accession))];
+  const { header, weights: columns } = layout;
   const count = accessions.length * columns.length;
   checkLimit(name, 'batchVectors', count);
   checkLimit(name, 'entries', count * variants.length);
   const vectors = Array.from({ length: count }, () => new Float64Array(variants.length));
   const intercepts = new Float64Array(count);
-  const firstLines = new Map<string, number>();
+  const firstLines = new Map<number, number>();
   for (const match of matches) {
     const { weight, column, counts } = match;
     const first = accessions.indexOf(weight.accession) * columns.length;
-    const key = `${first} ${column} ${counts}`;
+    const key = 2 * (first * variants.length + column) + (counts === 'other' ? 1 : 0);
     if (firstLines.has(key)) {
       const fault = `${quote(weight.name)} already has a weight on line ${firstLines.get(key)}`;
       throw badInput(atLine(name, weight.line), `${fault}; keep one of the two lines`);

@@ -17,6 +17,9 @@ const PLACE_ID =
 /** How a .raw file ends a variant's name: rs11_C, or rs11_C(/A) with the other allele. */
 const ALLELE_SUFFIX = /^(.+)_([^_()]+)(?:\(\/([^()]+)\))?$/;
 const UNKNOWN = '?';
+const NO_PLACE = { pair: [] };
+/** PLINK writes 0 or a point for an allele that it has not seen. */
+const NO_ALLELE = new Set(['', '0', '.', 'NA']);
 
 export function isRsId(id: string): boolean {
   return /^rs\d+$/i.test(id);
@@ -33,15 +36,25 @@ export function looksLikeAllele(cell: string): boolean {
   return /^(?:[ACGT]+|[ID*-]|<[\w:]+>)$/i.test(cell);
 }
 
-/** PLINK writes 0 or a point for an allele that it has not seen. */
 export function allelesIn(cell: string | undefined): string[] {
-  const alleles = cell?.toUpperCase().split(/[,/]/) ?? [];
-  return alleles.filter((allele) => !['', '0', '.', 'NA'].includes(allele));
+  const text = cell?.toUpperCase() ?? '';
+  const alleles = text.length > 1 ? text.split(/[,/]/) : [text];
+  return alleles.filter((allele) => !NO_ALLELE.has(allele));
 }
 
-export function placeIn(id: string): { chromosome?: string; position?: string; pair: string[] } {
-  const [, chromosome, position, first, second] = PLACE_ID.exec(id) ?? [];
-  return { chromosome, position, pair: first ? allelesIn(`${first},${second}`) : [] };
+export function placeIn(id: string): {
+  chromosome?: string;
+  position?: number;
+  pair: readonly string[];
+} {
+  const found = PLACE_ID.exec(id);
+  if (!found) return NO_PLACE;
+  const [, chromosome, position, first, second] = found;
+  return {
+    chromosome,
+    position: Number(position),
+    pair: first ? allelesIn(`${first},${second}`) : [],
+  };
 }
 
 const CHROMOSOMES: Record<string, string> = {
@@ -81,7 +94,14 @@ function variantNamed(name: string): Variant {
   return countsAllele ? split : { id: name };
 }
 
+/** One reading of a file asks for the variants several times. */
+const parsed = new WeakMap<Settings, Variant[] | undefined>();
+
 /** Undefined if the matrix's columns have no names. */
-export function variantsOfMatrix({ columnNames, columnVariants }: Settings): Variant[] | undefined {
-  return columnVariants?.map(parseVariant) ?? columnNames?.map(variantNamed);
+export function variantsOfMatrix(settings: Settings): Variant[] | undefined {
+  const { columnNames, columnVariants } = settings;
+  if (!parsed.has(settings)) {
+    parsed.set(settings, columnVariants?.map(parseVariant) ?? columnNames?.map(variantNamed));
+  }
+  return parsed.get(settings);
 }

@@ -15,7 +15,7 @@ export interface WeightLine {
   readonly name: string;
   readonly ids: readonly string[];
   readonly chromosome?: string;
-  readonly position?: string;
+  readonly position?: number;
   readonly effect?: string;
   /** What the other allele may be. Empty if the file does not say. */
   readonly others: readonly string[];
@@ -60,14 +60,14 @@ export async function forEachWeight(
       lines.skip();
       continue;
     }
-    const cells = takeCells(lines, delimiter);
+    const cells = takeCells(lines, delimiter, text);
     checkLimit(lines.name, 'columns', count++);
     // Between blanks a cell cannot be empty, so a short line has its cells in the wrong columns.
     if (cells.length > header.length || (delimiter === ' ' && cells.length < header.length)) {
       const fault = `found ${counted(cells.length, 'cell')} where the file has ${header.length} columns`;
       throw badInput(lines.place, `${fault}; give every line the same columns`);
     }
-    const variant = variantIn(cells, layout);
+    const variant = variantIn(cells, layout, lines.number, cells[accessions] ?? '');
     const marker = markers.find(({ column, marks }) => marks(cells[column] ?? ''));
     if (marker || layout.weights.length === 0) {
       const sign = marker ? `${marker.title} is ${quote(cells[marker.column])}` : 'it has none';
@@ -76,35 +76,46 @@ export async function forEachWeight(
         `the weight of ${quote(variant.name)} is not additive (${sign}), so no product with allele counts gives its score; use an additive score, or delete such lines`,
       );
     }
-    const weights = layout.weights.map((column, at) =>
-      numbers.read(cells[column] ?? '', lines.number, titles[at]),
+    variant.weights = layout.weights.map((column, at) =>
+      numbers.double(cells[column] ?? '', lines.number, titles[at]),
     );
-    visit({ ...variant, line: lines.number, accession: cells[accessions] ?? '', weights });
+    visit(variant);
   }
   numbers.style.confirm();
 }
 
+function present(cell: string | undefined): string | undefined {
+  return cell && cell !== '.' && cell !== 'NA' ? cell : undefined;
+}
+
+/** Its weights are still to be added. Files have millions of lines, so no object is copied here. */
 function variantIn(
   cells: readonly string[],
   layout: ScoreLayout,
-): Omit<WeightLine, 'line' | 'accession' | 'weights'> {
-  const cell = (column = -1): string | undefined =>
-    /^(?:|\.|NA)$/.test(cells[column] ?? '') ? undefined : cells[column];
-  const ids = layout.ids.flatMap((column) => cell(column) ?? []);
+  line: number,
+  accession: string,
+): WeightLine & { weights: number[] } {
+  const ids = layout.ids.map((column) => cells[column]).filter(present);
   const inId = placeIn(ids[0] ?? '');
-  const hasPlace = cell(layout.chromosome) && cell(layout.position);
-  const chromosome = hasPlace ? cell(layout.chromosome) : inId.chromosome;
+  const [statedChromosome, statedPosition] = [layout.chromosome, layout.position].map((column) =>
+    column === undefined ? undefined : present(cells[column]),
+  );
+  const hasPlace = statedChromosome && statedPosition;
+  const chromosome = hasPlace ? statedChromosome : (inId.chromosome ?? statedChromosome);
   // pandas writes 1200.0 in a column that has gaps.
-  const position = hasPlace ? String(Number(cell(layout.position))) : inId.position;
+  const position = hasPlace ? Number(statedPosition) : inId.position;
   const effect =
     layout.effect === undefined ? undefined : (cells[layout.effect] ?? '').toUpperCase();
-  const stated = layout.others.flatMap((column) => allelesIn(cells[column]));
+  const stated = allelesIn(layout.others.map((column) => cells[column]).join(','));
   return {
-    name: ids[0] ?? (chromosome ? `${chromosome}:${position}` : 'a variant with no id'),
+    line,
+    name: ids[0] ?? (position ? `${chromosome}:${position}` : 'a variant with no id'),
     ids,
     chromosome: chromosome && chromosomeOf(chromosome),
     position,
     effect,
     others: (stated.length > 0 ? stated : inId.pair).filter((allele) => allele !== effect),
+    accession,
+    weights: [],
   };
 }
