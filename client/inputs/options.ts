@@ -1,4 +1,5 @@
 import type { Layout, Numbers } from '../../shared/he/parameters.js';
+import type { DoubtOptions } from './doubts.js';
 import type { WarningOptions } from './option-names.js';
 
 export interface Progress {
@@ -8,7 +9,7 @@ export interface Progress {
   readonly total: number;
 }
 
-export interface WorkOptions extends WarningOptions {
+export interface WorkOptions extends DoubtOptions {
   /** @default as many cores as the job has work for */
   readonly threads?: number;
   /** The call rejects with the signal's reason, and leaves nothing that looks complete. */

@@ -31,7 +31,7 @@ const quota = upTo(LIMITS.quota);
 
 const ANY_CALL = { signal: anything, onWarning: callback };
 const STORE = { ...ANY_CALL, store: required(text) };
-const WORK = { ...ANY_CALL, threads: upTo(256), onProgress: callback };
+const WORK = { ...ANY_CALL, threads: upTo(256), onProgress: callback, strict: yesOrNo };
 const WAIT = { wait: anything, timeout: atLeast(0) };
 const BOUNDS = { maxRowSum: bound, maxVector: bound };
 const MODEL = { transpose: yesOrNo, bias: anything, intercept: yesOrNo };

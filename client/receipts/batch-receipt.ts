@@ -4,7 +4,7 @@ import { dirname } from 'node:path';
 import { HeSpmvError, quote } from '../../shared/errors.js';
 import type { Host } from '../hosts/host.js';
 import { counted } from '../inputs/faults.js';
-import { warn, type WarningOptions } from '../inputs/option-names.js';
+import { raiseDoubt, type DoubtOptions } from '../inputs/doubts.js';
 import type { Vector } from '../inputs/vector.js';
 import { isLocalFile } from '../local/local-file.js';
 import type { Pattern } from '../local/pattern-file.js';
@@ -23,22 +23,22 @@ export async function startReceipt(
   path: string,
   jobIds: readonly string[],
   { pattern: { keyId, matrixId, plan }, names, vectors }: Batch,
-  options: WarningOptions,
+  options: DoubtOptions,
 ): Promise<boolean> {
+  warnOfTwins(path, names, options);
   const secret = await createSecret(path);
   const digests = digestsOf(secret, jobIds[0], vectors, host.addressesFrom(dirname(path)));
   const { vectorsPerJob } = plan;
   const receipt = { keyId, matrixId, jobIds, names, vectorsPerJob, digests, sent: 0, begun: 0 };
   if (!(await createReceipt(path, receipt))) return false;
-  warnOfTwins(path, names, options);
   return true;
 }
 
-function warnOfTwins(path: string, names: readonly string[], options: WarningOptions): void {
+function warnOfTwins(path: string, names: readonly string[], options: DoubtOptions): void {
   const seen = new Set<string>();
   const twin = names.findIndex((name) => seen.size === seen.add(name).size);
   if (twin < 0) return;
-  warn(
+  raiseDoubt(
     options,
     `${path}: vectors ${names.indexOf(names[twin]) + 1} and ${twin + 1} are both called ${quote(names[twin])}, so only their order tells their results apart`,
   );

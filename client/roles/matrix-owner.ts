@@ -10,7 +10,7 @@ import { openHost } from '../hosts/open.js';
 import type { Call } from '../hosts/call.js';
 import type { MatrixLike } from '../inputs/arrays.js';
 import { toModel, type ModelOptions } from '../inputs/model.js';
-import { warn } from '../inputs/option-names.js';
+import { raiseDoubt } from '../inputs/doubts.js';
 import type { PublishedOptions, StoreOptions, WorkOptions } from '../inputs/options.js';
 import { checkOptions } from '../inputs/schemas.js';
 import { preparePatternFile, type Pattern } from '../local/pattern-file.js';
@@ -56,7 +56,7 @@ export async function publishAs(
   const keySet = await readKeySet(store, keyId);
   warnOfOtherKeys(keySet, options);
   const owner = await loadOwner('matrix', store, keySet, options.keys);
-  owner.encoding.checkMatrix(model, (message) => warn(options, message));
+  owner.encoding.checkMatrix(model, (message) => raiseDoubt(options, message));
   const writePattern = await preparePatternFile(options.pattern, options.onWarning);
 
   const { layout, parameters } = keySet;

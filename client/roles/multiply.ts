@@ -11,7 +11,7 @@ import { share } from '../hosts/workers.js';
 import type { MatrixLike, VectorInput } from '../inputs/arrays.js';
 import { hasIntercept, toBatch, type BatchInput, type BatchOptions } from '../inputs/batch.js';
 import { toModel, type ModelOptions } from '../inputs/model.js';
-import { warn } from '../inputs/option-names.js';
+import { raiseDoubt } from '../inputs/doubts.js';
 import type { PlanOptions, WorkOptions } from '../inputs/options.js';
 import { checkOptions } from '../inputs/schemas.js';
 import { planOneRun } from '../numbers/one-run.js';
@@ -54,7 +54,9 @@ export async function multiplyBatch(
   const batch = toBatch(vectors, model, options);
   checkResultSize(model.matrix.rowCount, batch.length);
   watch.lap('check');
-  const planned = await planOneRun(model, batch, options, (message) => warn(options, message));
+  const planned = await planOneRun(model, batch, options, (message) =>
+    raiseDoubt(options, message),
+  );
   const { plan, parameters, numbers } = planned;
   const jobs = Math.ceil(batch.length / (plan.vectorsPerJob ?? 1));
   const counts = count(plan.blocks);

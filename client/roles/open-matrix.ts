@@ -6,7 +6,7 @@ import type { KeySet } from '../../shared/protocol/objects.js';
 import type { Values } from '../../shared/sparse/csr.js';
 import type { VectorInput } from '../inputs/arrays.js';
 import { toBatch, vectorShapeOf, type BatchInput, type BatchOptions } from '../inputs/batch.js';
-import { warn } from '../inputs/option-names.js';
+import { raiseDoubt, type DoubtOptions } from '../inputs/doubts.js';
 import type { StoreOptions, WorkOptions } from '../inputs/options.js';
 import { checkOptions } from '../inputs/schemas.js';
 import { checkAdmission } from '../jobs/admission.js';
@@ -20,7 +20,7 @@ import { PublishedMatrix } from './published-matrix.js';
 import { resultsOf, type Results } from './results.js';
 import { submitTo, type SendOptions } from './vector-owner.js';
 
-export interface OpenMatrixOptions extends StoreOptions {
+export interface OpenMatrixOptions extends StoreOptions, DoubtOptions {
   /** The matrix's pattern file: its path, or its bytes. */
   readonly pattern: string | Uint8Array;
   /** The directory of the secret key. Only the key holder gives it. */
@@ -82,7 +82,7 @@ export async function openMatrix(options: OpenMatrixOptions): Promise<OpenMatrix
 function methodsOf(
   opened: PublishedMatrix,
   { parameters }: KeySet,
-  { onWarning }: OpenMatrixOptions,
+  { onWarning, strict }: OpenMatrixOptions,
 ): OpenMatrix {
   const { matrixId, plan } = opened.pattern;
   const underWay = new Set<Promise<unknown>>();
@@ -97,7 +97,11 @@ function methodsOf(
       const fault = `matrix ${matrixId} has been closed; call openMatrix again`;
       return Promise.reject(new HeSpmvError('BAD_USAGE', fault));
     }
-    const options = { ...given, onWarning: given?.onWarning ?? onWarning } as Options;
+    const options = {
+      ...given,
+      onWarning: given?.onWarning ?? onWarning,
+      strict: given?.strict ?? strict,
+    } as Options;
     const outcome = act(open, options).finally(() => underWay.delete(outcome));
     underWay.add(outcome);
     return outcome;
@@ -179,7 +183,7 @@ async function multiplyOn(
     return (await resultsOf(matrix, { ...options, ids, receipt: undefined, wait: true })).vectors;
   }
   const { encoding, keySet } = await matrix.vectorOwner(host.store);
-  encoding.checkVectors(batch, plan, (message) => warn(options, message));
+  encoding.checkVectors(batch, plan, (message) => raiseDoubt(options, message));
   const jobs = Math.ceil(batch.length / (plan.vectorsPerJob ?? 1));
   await checkAdmission(host, pattern, jobs);
   const work = jobs * jobCost({ plan, parameters: keySet.parameters }, Infinity);

@@ -16,7 +16,7 @@ import { openHost } from '../hosts/open.js';
 import type { MatrixLike } from '../inputs/arrays.js';
 import { badInput } from '../inputs/faults.js';
 import { toModel, type Model, type ModelOptions } from '../inputs/model.js';
-import { warn } from '../inputs/option-names.js';
+import { raiseDoubt } from '../inputs/doubts.js';
 import type { PublishedOptions, StoreOptions, WorkOptions } from '../inputs/options.js';
 import { checkOptions } from '../inputs/schemas.js';
 import { readPattern, type Pattern } from '../local/pattern-file.js';
@@ -57,7 +57,7 @@ export async function update(
   const keySet = await readKeySet(store, keyId);
   warnOfOtherKeys(keySet, options);
   const owner = await loadOwner('matrix', store, keySet, options.keys);
-  owner.encoding.checkMatrix(model, (message) => warn(options, message));
+  owner.encoding.checkMatrix(model, (message) => raiseDoubt(options, message));
 
   const upload = randomBytes(16).toString('hex');
   const folder = folderOf(matrixId, upload);
@@ -144,7 +144,7 @@ function checkTransposed(
     );
   }
   if (atFirst !== false || !now) return;
-  warn(
+  raiseDoubt(
     options,
     `${options.pattern} was published without --transpose, and this update has it; unless the new values were saved the other way round, update again without it`,
   );
@@ -158,7 +158,7 @@ function warnOfLosses({ matrix, name }: Model, plan: Plan, options: UpdateOption
   const added = addedColumns(plan) * plan.rowCount;
   const [now, first] = [matrix.values.length - added, plan.entryCount - added];
   if (now >= 0.6 * first || first === plan.rowCount * columnCountOf(plan)) return;
-  warn(
+  raiseDoubt(
     options,
     `${name} has ${now} of the ${first} entries first published, and the others become zero; an update takes the whole matrix, read as at first`,
   );

@@ -8,7 +8,7 @@ import { requestVersion } from '../../shared/protocol/versions.js';
 import { runnerOf } from '../hosts/host.js';
 import { partOf, type Call } from '../hosts/call.js';
 import { inGroups, toBatch, vectorShapeOf, type BatchInput } from '../inputs/batch.js';
-import { warn } from '../inputs/option-names.js';
+import { raiseDoubt } from '../inputs/doubts.js';
 import type { StoreOptions, TidyOptions, WorkOptions } from '../inputs/options.js';
 import { checkOptions } from '../inputs/schemas.js';
 import type { Pattern } from '../local/pattern-file.js';
@@ -57,7 +57,7 @@ export async function submitTo(
   matrix.requireKeysForVectors(keySet);
   warnOfOtherKeys(keySet, options);
   const owner = await matrix.vectorOwner(store);
-  owner.encoding.checkVectors(batch, pattern.plan, (message) => warn(options, message));
+  owner.encoding.checkVectors(batch, pattern.plan, (message) => raiseDoubt(options, message));
   const outbox = await openOutbox(host, pattern, batch, options);
   const { jobs } = outbox;
 

@@ -9,7 +9,7 @@ const shownOn = (page) =>
   [...readFileSync(page, 'utf8').matchAll(/^```\n\n```\n(.*?)^```$/gms)].map(([, text]) => text);
 
 /** For each recipe, (the largest 1-norm) × max|x|. The three steps of the last add their errors. */
-const SCALES = [1.3 * 82.5, 8 * 1.375, (1.1 + 1.1 ** 2 + 1.1 ** 3) * 1000];
+const SCALES = [1.3 * 82.5, 8 * 1.25, (1.1 + 1.1 ** 2 + 1.1 ** 3) * 1000];
 
 test('the recipes give the results that they show', async () => {
   const shown = shownOn('docs/recipes.md');

@@ -4,7 +4,7 @@ import { snippets } from '../support/snippets.js';
 import { outputs } from './outputs.js';
 
 /** (The largest 1-norm + 1) × the intercept. */
-const SCALE = 8 * 1.375;
+const SCALE = 8 * 1.25;
 
 test('the page on polygenic scores has a command and a program that work', async () => {
   const printed = [
@@ -13,5 +13,5 @@ test('the page on polygenic scores has a command and a program that work', async
   ];
   expect(printed).toHaveLength(2);
   expectClose(printed[0], 'name effect_weight\nP1 0.5625\nP2 0.5\nP3 0\n', SCALE);
-  expectClose(printed[1], '4 0.5625 0.5 0\n', SCALE);
+  expectClose(printed[1], '3 0.5625 0.5 0\n', SCALE);
 });

@@ -1,5 +1,5 @@
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { inspect, inspectPattern, multiplyBatch, readNamedVectors } from '../../client/index.js';
 import { expectRefusal, listsOf, saved, saying } from '../files/support/read.js';
@@ -76,6 +76,33 @@ test('multiply makes room by itself, and warns where an intercept costs digits',
   const said = [];
   await multiplyBatch(matrix, [[0.5, 1]], { intercepts: [1e9], onWarning: (it) => said.push(it) });
   expect(said).toEqual([expect.stringMatching(/intercept is over a million times/)]);
+});
+
+test('strict refuses a doubt about the values before anything is stored', async () => {
+  const { publish, submit, store } = await parties({ numbers: 'real', holder: 'matrix' });
+  await publish(matrix, { intercept: true, strict: true });
+  const stored = () => readdirSync(dirname(store), { recursive: true });
+  const before = stored();
+  const twins = { receipt: join(dirname(store), 'receipt'), names: ['a', 'a'] };
+  for (const [call, doubt] of [
+    [() => submit([[0.5, 1]], { intercepts: [1e9], strict: true }), /intercept is over/],
+    [
+      () =>
+        submit(
+          [
+            [1, 2],
+            [3, 4],
+          ],
+          { ...twins, strict: true },
+        ),
+      /both called "a"/,
+    ],
+    [() => publish(coo(3, 2, [[0, 0, 1]]), { update: true, strict: true }), /1 of the 3 entries/],
+    [() => publish([[1e-9, 0]], { intercept: true, strict: true }), /under a millionth/],
+  ]) {
+    await expect(call()).rejects.toThrow(doubt);
+  }
+  expect(stored()).toEqual(before);
 });
 
 test('the commands carry an intercept and unlisted columns between two parties', async () => {
