@@ -43,7 +43,7 @@ export const fileFlags = {
   matrixFile: (): Option[] =>
     group(
       OF_MATRIX,
-      flag('--transpose', "use the transpose of the file's matrix"),
+      either('transpose', "use the transpose of the file's matrix", 'use it as it is'),
       flag('--matrix-as <kind>', 'each line is one entry, or a whole row').choices([
         'entries',
         'dense',

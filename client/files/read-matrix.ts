@@ -1,12 +1,13 @@
 import type { Csr } from '../../shared/sparse/csr.js';
 import { badInput } from '../inputs/faults.js';
-import { warn, warnOfUnknownOptions } from '../inputs/option-names.js';
+import { warn } from '../inputs/option-names.js';
 import {
   checkOptions,
   checkStatedShape,
   type ReadMatrixOptions,
   type Settings,
 } from '../inputs/read-options.js';
+import { warnOfIdleOptions } from '../inputs/schemas.js';
 import type { ByteSource } from './bytes/byte-source.js';
 import { type OpenFile, ungzipped, withFile } from './bytes/open.js';
 import { chosenMember } from './bytes/members.js';
@@ -44,7 +45,7 @@ export async function readNamedMatrix(
   path: string,
   options: ReadMatrixOptions = {},
 ): Promise<NamedMatrix> {
-  warnOfUnknownOptions(options);
+  warnOfIdleOptions('readMatrix', options);
   checkOptions(options);
   const settings = { ...options, givenNames: await givenNames(options.matrixNames) };
   return withGivenNames(await readMatrixFile(path, settings), path, settings);

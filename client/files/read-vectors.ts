@@ -3,13 +3,13 @@ import { HeSpmvError } from '../../shared/errors.js';
 import type { Values } from '../../shared/sparse/csr.js';
 import { raiseDoubt } from '../inputs/doubts.js';
 import { badInput, checkLimit } from '../inputs/faults.js';
-import { warnOfUnknownOptions } from '../inputs/option-names.js';
 import {
   checkOptions,
   type OtherNames,
   type ReadVectorsOptions,
   type Settings,
 } from '../inputs/read-options.js';
+import { warnOfIdleOptions } from '../inputs/schemas.js';
 import { toDense, type Vector } from '../inputs/vector.js';
 import { type OpenFile, withFile } from './bytes/open.js';
 import { withZip } from './bytes/zip.js';
@@ -50,7 +50,7 @@ export async function readNamedVectors(
   path: string,
   options: ReadVectorsOptions = {},
 ): Promise<NamedVectors> {
-  warnOfUnknownOptions(options);
+  warnOfIdleOptions('readVectors', options);
   const read = await readVectorFile(path, { lengthAdvice: adviseShape(options), ...options });
   checkLimit(path, 'entries', read.vectors.length * read.vectors[0].length);
   return { ...read, vectors: read.vectors.map(toDense) };

@@ -1,5 +1,3 @@
-import { warnOfIdleOptions } from './schemas.js';
-
 export interface WarningOptions {
   /** Told of input that is accepted but in doubt. @default process.emitWarning */
   readonly onWarning?: (message: string) => void;
@@ -8,8 +6,4 @@ export interface WarningOptions {
 export function warn(options: WarningOptions | undefined, message: string): void {
   if (options?.onWarning) options.onWarning(`warning: ${message}`);
   else process.emitWarning(message, 'HeSpmvWarning');
-}
-
-export function warnOfUnknownOptions(options: WarningOptions): void {
-  warnOfIdleOptions('readMatrix', options);
 }

@@ -1,6 +1,7 @@
 import { HeSpmvError } from '../../shared/errors.js';
 import type { DoubtOptions } from './doubts.js';
 import { badInput, checkShape } from './faults.js';
+import { callback, checkValues, oneOf, rule, yesOrNo, type Rule } from './rules.js';
 
 export type DecimalMark = 'point' | 'comma';
 
@@ -145,72 +146,64 @@ export function isNames(value: unknown): value is string[] {
   return Array.isArray(value) && value.every((name) => typeof name === 'string');
 }
 
-type Rule = readonly [valid: (value: unknown) => boolean, demand: string];
+const NAMES = rule('a list of strings', isNames);
 
-const oneOf = (...choices: unknown[]): Rule => [
-  (value) => choices.includes(value),
-  choices.join(' or '),
-];
-const BOOLEAN = oneOf(true, false);
-const NAMES: Rule = [isNames, 'a list of strings'];
-
-const RULES: Record<Exclude<keyof Settings, keyof Circumstances | 'signal' | 'onWarning'>, Rule> = {
+const READ_SCHEMA: Record<
+  Exclude<keyof Settings, keyof Circumstances | 'signal' | 'onWarning'>,
+  Rule
+> = {
   decimal: oneOf('point', 'comma'),
-  header: BOOLEAN,
-  totals: BOOLEAN,
-  strict: BOOLEAN,
-  onBytes: [(value) => !value || typeof value === 'function', 'a function'],
+  header: yesOrNo,
+  totals: yesOrNo,
+  strict: yesOrNo,
+  onBytes: callback,
   matrixAs: oneOf('entries', 'dense'),
-  entryColumns: [
-    (value) => isNames(value) && [2, 3].includes(value.length),
+  entryColumns: rule(
     'two or three columns: row, column and perhaps value',
-  ],
+    (value) => isNames(value) && [2, 3].includes(value.length),
+  ),
   entryIds: oneOf('positions', 'names'),
-  matrixNames: [
-    (value) => ['string', 'object'].includes(typeof value) && value !== null,
+  matrixNames: rule(
     'a file, or a list of names',
-  ],
+    (value) => ['string', 'object'].includes(typeof value) && value !== null,
+  ),
   thousands: oneOf('blank', 'none'),
   indexBase: oneOf(0, 1),
-  shape: [
-    (value) => Array.isArray(value) && value.length === 2 && value.every(isCount),
+  shape: rule(
     'two whole numbers, ROWSxCOLUMNS',
-  ],
-  sizeLine: BOOLEAN,
-  undirected: BOOLEAN,
-  rowLabels: BOOLEAN,
+    (value) => Array.isArray(value) && value.length === 2 && value.every(isCount),
+  ),
+  sizeLine: yesOrNo,
+  undirected: yesOrNo,
+  rowLabels: yesOrNo,
   skipMatrixColumns: NAMES,
-  dropZeros: BOOLEAN,
-  length: [isCount, 'a whole number'],
+  dropZeros: yesOrNo,
+  length: rule('a whole number', isCount),
   columnNames: NAMES,
   match: oneOf('names', 'position'),
   vectorsIn: oneOf('rows', 'columns'),
-  indexColumn: BOOLEAN,
+  indexColumn: yesOrNo,
   columns: NAMES,
   skipColumns: NAMES,
   missing: oneOf('refuse', 'zero'),
-  intercept: BOOLEAN,
+  intercept: yesOrNo,
   missingGenotypes: oneOf('mean', 'refuse'),
   columnVariants: NAMES,
-  scoreColumns: [
-    (value) => isNames(value) && value.length >= 3,
+  scoreColumns: rule(
     'three or more columns: id, effect allele and weights',
-  ],
-  trustAlleles: BOOLEAN,
-  skipMismatches: BOOLEAN,
+    (value) => isNames(value) && value.length >= 3,
+  ),
+  trustAlleles: yesOrNo,
+  skipMismatches: yesOrNo,
 };
 
-export const READ_OPTION_NAMES = Object.keys(RULES);
+export const READ_OPTION_NAMES = Object.keys(READ_SCHEMA);
 
-/** Callers in plain JavaScript have no compiler to stop `indexBase: '1'`. */
+const WITHOUT_FLAG = ['onBytes', 'length', 'columnNames', 'columnVariants'];
+
+/** The commands read files through this too, so it names an option by its flag. */
 export function checkOptions(options: Settings): void {
-  for (const [option, [valid, demand]] of Object.entries(RULES)) {
-    const value = options[option as keyof typeof RULES];
-    if (value === undefined || valid(value)) continue;
-    const hasFlag = !['onBytes', 'length', 'columnNames', 'columnVariants'].includes(option);
-    const name = hasFlag ? flagOf(option) : option;
-    throw new HeSpmvError('BAD_USAGE', `${name} must be ${demand}`);
-  }
+  checkValues(READ_SCHEMA, options, (name) => (WITHOUT_FLAG.includes(name) ? name : flagOf(name)));
   const { columnVariants, columnNames, length = columnNames?.length } = options;
   if (columnVariants && columnVariants.length !== (length ?? columnVariants.length)) {
     throw new HeSpmvError('BAD_USAGE', `columnVariants must list ${length} variants`);
