@@ -90,10 +90,12 @@ const middle = (rounds: Answer[][], figure: (round: Answer[]) => number, digits 
 async function small(): Promise<string> {
   const rows: string[][] = [];
   const calls = { open: 'an open matrix', separate: 'submit and result', whole: 'multiply' };
-  for (const numbers of NUMBERS) {
-    await using ours = await start(dense(100, 100), numbers);
+  const patterns = Object.entries({ tridiagonal: band(100, 1), dense: dense(100, 100) });
+  const cases = patterns.flatMap((named) => NUMBERS.map((numbers) => [...named, numbers] as const));
+  for (const [name, pattern, numbers] of cases) {
+    await using ours = await start(pattern, numbers);
     await using theirs = flags.against
-      ? await start(dense(100, 100), numbers, { checkout: flags.against })
+      ? await start(pattern, numbers, { checkout: flags.against })
       : undefined;
     for (const call of ['open', 'separate', 'whole'] as const) {
       const rounds = await inRounds(
@@ -104,10 +106,10 @@ async function small(): Promise<string> {
         middle(rounds, ([it]) => it[clock]),
         theirs ? `${middle(rounds, ([it, other]) => other[clock] / it[clock], 1)}×` : '',
       ]);
-      rows.push([`${calls[call]}, ${numbers}s`, ...times]);
+      rows.push([`${name}, ${calls[call]}, ${numbers}s`, ...times]);
     }
   }
-  return table(['100 × 100, dense', 'ms', 'as fast as --against', 'CPU ms', 'the same'], rows);
+  return table(['100 × 100', 'ms', 'as fast as --against', 'CPU ms', 'the same'], rows);
 }
 
 async function share(): Promise<string> {

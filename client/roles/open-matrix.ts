@@ -34,7 +34,7 @@ export interface OpenMatrixOptions extends StoreOptions, DoubtOptions {
 type CallOptions = Omit<WorkOptions, 'threads'>;
 export interface MatrixMultiplyOptions
   extends CallOptions, BatchOptions, Pick<WaitOptions, 'timeout'> {}
-export interface MatrixSubmitOptions extends Omit<SendOptions, 'threads'> {}
+export type MatrixSubmitOptions = Omit<SendOptions, 'threads'>;
 export interface MatrixResultOptions extends CallOptions, WaitOptions {}
 
 /** A published matrix, with its pattern, keys and threads at hand. Calls may overlap. */
