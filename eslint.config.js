@@ -50,7 +50,7 @@ const CLIENT = [
   'local',
   'inputs',
 ];
-const FILES = ['formats', 'tables', 'text', 'bytes'];
+const FILES = ['formats', 'sniffing', 'tables', 'text', 'bytes'];
 const above = (layers, layer) => ({
   regex: `^(\\.\\./)+(${['index', ...layers.slice(0, layers.indexOf(layer))].join('|')})[/.]`,
   message: `Imports point one way: ${layers.join(' → ')}.`,
@@ -80,6 +80,7 @@ export default tseslint.config(
       '@typescript-eslint/no-misused-promises': 'error',
     },
   },
+  { files: ['client/files/{sniffing,tables}/**'], rules: { complexity: ['error', 30] } },
   forbid(['client/**'], seal, upwards('infra')),
   CLIENT.map((layer) => forbid([`client/${layer}/**`], ...inClient(layer))),
   FILES.map((it) => forbid([`client/files/${it}/**`], ...inClient('files'), above(FILES, it))),

@@ -15,6 +15,20 @@ const digits = (count: number, delimiter: string): string =>
 /** Each gives a header, a piece of the file to repeat, and the values in that piece. */
 const SHAPES: Record<string, () => [header: string, piece: string, values: number]> = {
   'vector, one value a line': () => ['', `${digits(500_000, '\n')}\n`, 500_000],
+  'matrix, an entry a line': () => {
+    const lines = Array.from(
+      { length: 500_000 },
+      (_, at) => `${at},${(at * 7919) % 500_000},${at / 8}\n`,
+    );
+    return ['row,col,value\n', lines.join(''), 1_500_000];
+  },
+  'matrix, an entry with names a line': () => {
+    const lines = Array.from(
+      { length: 500_000 },
+      (_, at) => `n${at >> 3},n${(at * 7919) % 62_500},${at / 8}\n`,
+    );
+    return ['source,target,amount\n', lines.join(''), 1_500_000];
+  },
   'matrix, 100 values a line': () => ['', `${digits(100, ',')}\n`.repeat(5000), 500_000],
   'matrix, lines of 15 MB': () => ['', `${digits(WIDE, ',')}\n`, WIDE],
   'matrix, 100,000 named columns': () => {

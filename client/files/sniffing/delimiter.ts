@@ -153,9 +153,8 @@ function commaOrMark(sample: Sample, settings: Settings): Delimiter {
   const named = !header.includes(', ') && widths.every((width) => width === widths[0]);
   const even = widths.slice(1).every((width) => width === widths[1]);
   if (settings.decimal === 'point') {
-    const grouped =
-      withComma.every((text) => reading(text, 'point')) &&
-      (!even || (header !== '' && widths[0] === 1 && !/\s/.test(header)));
+    const oneName = widths[0] === 1 && /^\S+$/.test(header);
+    const grouped = withComma.every((text) => reading(text, 'point')) && (!even || oneName);
     return grouped ? ' ' : delimiter;
   }
   if (named && isKeyName(splitCells(header, ',')[0])) return delimiter;

@@ -23,8 +23,7 @@ export function withNumericHeader(
 ): TextTable {
   const { above, body, sample, columns } = table;
   const { header, shared, matrixAs, vectorsIn, shape } = settings;
-  const titled = above.length > 0;
-  if ((titled && (header || table.names)) || header === false || body.length < 2) return table;
+  if (!hasOpenHeader(table, settings)) return table;
   if (header && !shared?.header) return underFirstRow(table);
   const labelled = columns[0].kind === 'text';
   const [first, ...others] = body.map(({ cells }) =>
@@ -47,19 +46,27 @@ export function withNumericHeader(
   const series = first.length === 2 && body.length > 2 && countsFrom(0, columns[0].cells);
   if (series || !mayBeHeader(first, others, labelled)) return table;
   if (first.length > 2 && !needed) {
-    const cells = others.flat();
-    const smaller =
-      first.length > 4 && cells.every((cell) => Math.abs(Number(cell)) < first.length - 2);
-    const unlike = smaller || cells.every((cell) => /[.,]/.test(cell));
-    if (counting && unlike) return read(true, first.length > 4 || spare);
+    if (counting && areUnlikeCounts(others.flat(), first.length))
+      return read(true, first.length > 4 || spare);
     if (years && labelled) return read(true, true);
   }
-  const flagged = titled || matrixAs || vectorsIn || (shape && needed);
+  const flagged = above.length > 0 || matrixAs || vectorsIn || (shape && needed);
   if (counting && !labelled && !flagged) throw new HeSpmvError('BAD_INPUT', doubt);
   return read(false, needed && vectorsIn !== 'rows');
 }
 
-export function areYears(cells: readonly string[]): boolean {
+/** A title that names no columns leaves open whether the next line does. */
+function hasOpenHeader({ above, names, body }: TextTable, { header }: Settings): boolean {
+  return header !== false && body.length > 1 && (above.length === 0 || !(header || names));
+}
+
+/** Whether no row of these cells could be the numbers from 0 up to `width`. */
+function areUnlikeCounts(cells: readonly string[], width: number): boolean {
+  const smaller = width > 4 && cells.every((cell) => Math.abs(Number(cell)) < width - 2);
+  return smaller || cells.every((cell) => /[.,]/.test(cell));
+}
+
+function areYears(cells: readonly string[]): boolean {
   return cells.every((cell) => /^(?:19|20)\d\d$/.test(cell));
 }
 

@@ -76,7 +76,7 @@ export class RowModel {
 
   private fitted(cells: string[], line: Line, rows: readonly Row[]): string[] | undefined {
     const { delimiter, labelled } = this;
-    const [{ cells: model, hidden, text }] = rows;
+    const [{ cells: model, hidden }] = rows;
     const needed = model.findLastIndex(Boolean) + 1 + hidden;
     const given = cells.findLastIndex(Boolean) + 1;
     const indent = model.findIndex(Boolean);

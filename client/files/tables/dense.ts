@@ -1,5 +1,5 @@
 /** Matrices that give every cell. */
-import type { Csr, Values } from '../../../shared/sparse/csr.js';
+import { denseCsr } from '../../inputs/arrays.js';
 import { badInput, checkShape } from '../../inputs/faults.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
 import type { Settings } from '../../inputs/read-options.js';
@@ -10,14 +10,6 @@ import { readGrid, withTotalsLeftOut } from './read-grid.js';
 import { decided, type NamedMatrix } from './reading.js';
 import { columnsCalled, type Declared, type Table, titleOf } from './table.js';
 import { doubtTotals, withoutTotals } from './totals.js';
-
-/** `values` come row by row. Zeros stay in the pattern, so that positions give nothing away. */
-export function denseCsr(rowCount: number, columnCount: number, values: Values): Csr {
-  const rowPointers = new Uint32Array(rowCount + 1).map((_, row) => row * columnCount);
-  const columnIndices = new Uint32Array(values.length);
-  for (let entry = 0; entry < values.length; entry++) columnIndices[entry] = entry % columnCount;
-  return { rowCount, columnCount, rowPointers, columnIndices, values };
-}
 
 export async function readDenseTable(
   table: Table,

@@ -44,10 +44,7 @@ function unclear({ place }: Table): Error {
 function kindShown(table: Table, declared: Declared, settings: Settings): Kind | undefined {
   const numbers = numberColumns(table);
   const header = numbers.map(({ name }) => name ?? '');
-  // Columns whose names the vector has are features, even "source" and "target".
-  if (areKnown(header, settings.known) && hitsIn(header, settings.known) >= header.length - 1) {
-    if (!settings.transposed) return 'dense';
-  }
+  if (areFeatures(header, settings)) return 'dense';
   const [row, column, value] = rolesIn(table.names);
   if (row >= 0 && column >= 0) return 'entries';
   const named = namedAxes(table, settings);
@@ -82,6 +79,11 @@ function kindShown(table: Table, declared: Declared, settings: Settings): Kind |
   }
   if (settings.indexBase === undefined && areOfAKind(header)) return 'dense';
   return kindOfNarrow(table, numbers, faulty, fitsShape, declared);
+}
+
+/** Columns whose names the vector has are features, even "source" and "target". */
+function areFeatures(names: readonly string[], { known, transposed }: Settings): boolean {
+  return !transposed && areKnown(names, known) && hitsIn(names, known) >= names.length - 1;
 }
 
 /** "rs1, rs2, rs3" are three of a kind, where R's "V1, V2, V3" may be anything. */
