@@ -9,8 +9,12 @@ import { isKeyName } from '../tables/words.js';
 
 const DELIMITERS = ['\t', ';', '|', ',', ' '] as const;
 
+/** Most lines, which need no closer look. */
+const PLAIN_NUMBERS = /^-?\d+(?:\.\d+)?(?:[ \t,;]-?\d+(?:\.\d+)?)*$/;
+
 /** Lenient, for the delimiter is not known yet. Rows refuses what is wrong with such a line. */
 export function holdsNumbers(line: string): boolean {
+  if (PLAIN_NUMBERS.test(line)) return true;
   const words = wordsOf(line.replace(/\(([\d.,' ]+)\)/g, '$1'));
   return words.length > 0 && words.every(isNumber);
 }
@@ -140,9 +144,11 @@ function commaOrMark(sample: Sample, settings: Settings): Delimiter {
   if (start < 0) return delimiter;
   if (settings.header && start === 0 && lines.length > 1) start++;
   const texts = lines.slice(start).map(({ text }) => text.replace(/ #.*/, '').trim());
-  const withComma = texts.filter((text) => splitCells(text, ',').length > 1);
+  const hasComma = (text: string): boolean => splitCells(text, ',').length > 1;
   const mayBeOneNumber = (text: string): boolean => isNumber(text) && !/^,|,$/.test(text);
-  if (withComma.length === 0 || !withComma.every(mayBeOneNumber)) return delimiter;
+  if (texts.some((text) => !mayBeOneNumber(text) && hasComma(text))) return delimiter;
+  const withComma = texts.filter(hasComma);
+  if (withComma.length === 0) return delimiter;
   if (lines.slice(0, start).some(({ text }) => isNumber(splitCells(text, ',')[1] ?? ''))) {
     if (!settings.header) return delimiter;
   }

@@ -74,6 +74,26 @@ function shareNames({ names, width }: Table, axes: readonly Column[]): boolean {
   return common > 0 && (!names || 4 * common >= Math.min(rows.size, columns.size));
 }
 
+/** "North" beside "north" is more often one name that was typed in two ways than two names. */
+export function doubtSpellings(file: string, lists: readonly NameList[], settings: Settings): void {
+  if (settings.entryIds || settings.givenNames) return;
+  for (const { names } of new Set(lists)) {
+    const seen = new Map<string, string>();
+    for (const name of names) {
+      const folded = name.normalize('NFKC').toLowerCase();
+      const twin = seen.get(folded);
+      if (twin !== undefined) {
+        const doubt = `${quote(twin)} and ${quote(name)} are read as two names`;
+        return raiseDoubt(
+          settings,
+          `${file}: ${doubt}; spell them alike, or pass --entry-ids names if they differ`,
+        );
+      }
+      seen.set(folded, name);
+    }
+  }
+}
+
 /** Beside a column of names, whole numbers may still be meant as positions. */
 export function doubtMixed(table: Table, axes: readonly Column[], settings: Settings): void {
   const numbers = axes.find(({ kind }) => kind === 'number');

@@ -7,7 +7,7 @@ import { type PassedRow, ROLE, type RowReader } from '../text/rows.js';
 import { accountForColumns, accountForPassed } from './account.js';
 import { Entries } from './entries.js';
 import { type EntryColumns, entryColumns, entryFlag } from './entry-columns.js';
-import { doubtMixed, type NameList, nameLists } from './entry-names.js';
+import { doubtMixed, doubtSpellings, type NameList, nameLists } from './entry-names.js';
 import { mayBeCommentedOut } from './read-grid.js';
 import { decided, type NamedMatrix, type Reading } from './reading.js';
 import type { Declared, Table } from './table.js';
@@ -52,6 +52,7 @@ export async function readEntryTable(
   const titles = used.map((index) => table.names?.[index] || String(index + 1));
   const reading = { ...syntax, entryColumns: { ...plan.columns, value: titles } };
   if (lists) {
+    doubtSpellings(table.file, lists, settings);
     const [rowNames, columnNames] = lists.map(({ names }) => names);
     const named = entries.finishNamed(rowNames, columnNames);
     checkStatedShape(table.file, rowNames.length, columnNames.length, settings);

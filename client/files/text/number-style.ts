@@ -16,6 +16,7 @@ const GROUPED = {
 
 /** The cell with a decimal point and no thousands separators, if it is a number under `mark`. */
 export function reading(cell: string, mark: DecimalMark): string | undefined {
+  if (PLAIN[mark].test(cell)) return cell.replace(',', '.');
   // Accountants put a negative amount in brackets.
   const text = cell.replaceAll('\u2212', '-').replace(/^\(\s*([\d.,].*?)\s*\)$/, '-$1');
   if (PLAIN[mark].test(text)) return text.replace(',', '.');

@@ -98,6 +98,7 @@ describe('entries with names', () => {
     ['a header in unknown words', 'follower,followee\nnorth,south\nsouth,west\n', RISK, {}, /read as a header/],
     ['numbers beside names', 'doc,word,count\n2,up,1\n1,up,3\n2,down,1\n', 'up,1\ndown,2\n', {}, /--entry-ids names/],
     ['an id and a name on each line', 'id,symbol,s1\nE1,TP53,1.5\nE2,MYC,3\n', '1\n', {}, /--matrix-as dense/],
+    ['one name in two spellings', `${EDGES}North,west,1\n`, RISK, {}, /"north" and "North" are read as two names/],
     ['a base', EDGES, RISK, { indexBase: 1 }, /--index-base does not apply/],
     ['two weights for one edge', EDGES, RISK, { undirected: true }, /between "north" and "south"/],
   ])('tell of %s', async (_, a, x, flags, message) => {
