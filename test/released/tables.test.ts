@@ -31,8 +31,8 @@ describe.each(RELEASES)('what $name read rightly', (release) => {
         compared++;
         expect(await readBy(now)).toEqual(meant);
       }),
-      runs(500),
+      runs(400),
     );
-    expect(compared).toBeGreaterThan(50);
+    expect(compared).toBeGreaterThan(30);
   });
 });

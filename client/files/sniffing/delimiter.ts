@@ -103,12 +103,9 @@ function commaAfterLabel(sample: Sample, settings: Settings): Delimiter | undefi
 /** Whether each line is one number such as "5 234,50", in which a blank separates thousands. */
 function groupsThousands(sample: Sample, settings: Settings): boolean {
   const lines = filledLines(sample);
-  const rows = lines.slice(
-    Math.max(
-      lines.findIndex(({ text }) => /\d\)?\s*$/.test(text)),
-      0,
-    ),
-  );
+  // A title may end in a number too, as "Export of 2024" does.
+  const start = lines.findIndex(({ text }) => holdsNumbers(text) || /\d \d{3}\b/.test(text));
+  const rows = lines.slice(Math.max(start, 0));
   // A label may stand before the number.
   const amounts = rows.map(({ text }) => text.trim().replace(/^(?:[^\d\s(+−-]\S*\s+)+/, ''));
   const split = amounts.findIndex((text) => text.includes(' '));

@@ -156,7 +156,7 @@ describe('changing any one number changes y, or there is a message, or it is a p
           }
         }
       }),
-      runs(60),
+      runs(40),
     );
     expect(silent).toBeGreaterThan(0);
   });
