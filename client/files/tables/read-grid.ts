@@ -1,6 +1,6 @@
 import { LIMITS } from '../../../shared/protocol/limits.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
-import { atLine, checkLimit } from '../../inputs/faults.js';
+import { atLine, badInput, checkLimit } from '../../inputs/faults.js';
 import type { Settings } from '../../inputs/read-options.js';
 import { type Label, ROLE } from '../text/rows.js';
 import { ValueList } from '../text/value-list.js';
@@ -56,6 +56,7 @@ export async function readGrid(
     if (values.length > LIMITS.entries) checkLimit(rows.place, 'entries', values.length);
   });
 
+  if (count === 0) throw badInput(table.place, 'no line is a whole row of numbers; correct them');
   const labels = new Map(labelling.map(({ index }, at) => [index, lists[at]]));
   const width = values.length / count;
   const indices = numbering && labels.get(numbering.index);
