@@ -58,7 +58,7 @@ function compare(name: string, pattern: SparsePattern, directory: string): Compa
       JSON.stringify({ directory, runs: order.published ? 2 : 3, ...order }),
     );
     const side: Side = { ...JSON.parse(output), peakBytes };
-    // The first run compiles the WebAssembly. bench:scale measures cold processes.
+    // The first run compiles the code. bench:scale measures cold processes.
     return { ...side, runs: side.runs.slice(1) };
   };
   const [integers, reals] = [withValues(pattern, 'integer'), withValues(pattern, 'real')];
@@ -66,8 +66,10 @@ function compare(name: string, pattern: SparsePattern, directory: string): Compa
     writeProblem(directory, integers);
     const ofIntegers = {
       oneThread: ours({ threads: 1 }),
-      twoThreads: ours({ threads: 2 }),
-      fitted: ours({ threads: 1, published: 'fitted' }),
+      ...(flags.details && {
+        twoThreads: ours({ threads: 2 }),
+        fitted: ours({ threads: 1, published: 'fitted' }),
+      }),
       baseline: JSON.parse(runBaseline(directory, 'paper', 1)) as Side,
       integerKeys: ours({ threads: 1, published: 'default' }),
     };

@@ -1,10 +1,9 @@
 /** The tables of `npm run bench`. Every ratio is taken within one round. */
 import { JOB, median, megabytes, table, time, TOTAL, whole, type Side } from './tables.js';
 
-export type Round = Record<
-  'baseline' | 'oneThread' | 'twoThreads' | 'reals' | 'fitted' | 'integerKeys' | 'realKeys',
-  Side
->;
+/** Two threads and fitted bounds are measured only with --details. */
+export type Round = Record<'baseline' | 'oneThread' | 'reals' | 'integerKeys' | 'realKeys', Side> &
+  Partial<Record<'twoThreads' | 'fitted', Side>>;
 
 export interface Comparison {
   readonly name: string;
@@ -29,11 +28,11 @@ type Figure = (round: Round) => number;
 const further =
   (side: keyof Round, way: 'open' | 'further' = 'open'): Figure =>
   (it) =>
-    time(it.baseline, ...JOB) / time(it[side], way);
+    time(it.baseline, ...JOB) / time(it[side]!, way);
 const against =
   (side: keyof Round, ...phases: string[]): Figure =>
   (it) =>
-    time(it.baseline, ...phases) / time(it[side], ...phases);
+    time(it.baseline, ...phases) / time(it[side]!, ...phases);
 
 const RATIOS: Record<string, Figure> = {
   'open matrix, integers': further('integerKeys'),
@@ -118,9 +117,9 @@ export function detailTables(all: readonly Comparison[]): string {
       'result download': both(({ bytes }) => bytes!.keyHolder, megabytes),
       'peak memory': both(({ peakBytes }) => peakBytes, megabytes),
     }),
-    '### SEAL, reals and the diagonal method',
+    '### The engine, reals and the diagonal method',
     byMatrix({
-      'inside SEAL, %': cell(
+      'inside the engine, %': cell(
         (it) => (100 * time(it.oneThread, 'seal')) / time(it.oneThread, 'plan', ...TOTAL),
       ),
       'reals, error': cell(

@@ -21,7 +21,7 @@ const { rows: ROWS, length: ROW_LENGTH } = PAPER_LARGEST;
 interface Run {
   readonly process: number;
   readonly product: number;
-  readonly sealShare: number;
+  readonly engineShare: number;
   readonly peakBytes: number;
 }
 
@@ -86,8 +86,8 @@ function measure(name: string, problem: Problem, path: string): Row {
     const sum = (times: Record<string, number>): number =>
       ['check', 'plan', ...TOTAL].reduce((sofar, phase) => sofar + times[phase], 0);
     const product = sum(stats.milliseconds);
-    const sealShare = sum(stats.sealMilliseconds) / product;
-    return { process: finished.milliseconds, product, sealShare, peakBytes: finished.peakBytes };
+    const engineShare = sum(stats.sealMilliseconds) / product;
+    return { process: finished.milliseconds, product, engineShare, peakBytes: finished.peakBytes };
   };
   const rounds = range(RUNS).map(() => [run(1), run(2)]);
   const byThreads = range(2).map((side): Run => {
@@ -95,7 +95,7 @@ function measure(name: string, problem: Problem, path: string): Row {
     return {
       process: median(of('process')),
       product: median(of('product')),
-      sealShare: median(of('sealShare')),
+      engineShare: median(of('engineShare')),
       peakBytes: Math.max(...of('peakBytes')),
     };
   });
@@ -147,11 +147,11 @@ function tableOf(rows: readonly Row[]): string {
   return table(
     [
       ...['matrix', 'entries', 'process, s', 'peak MB', 'product, s', 'on one thread, s'],
-      ...['inside SEAL', 'gain from two', 'baseline, s'],
+      ...['inside the engine', 'gain from two', 'baseline, s'],
     ],
     rows.map(({ name, entries, byThreads: [one, two], baseline }) => [
       ...[name, whole(entries), seconds(two.process), megabytes(two.peakBytes)],
-      ...[seconds(two.product), seconds(one.product), `${whole(100 * one.sealShare)}%`],
+      ...[seconds(two.product), seconds(one.product), `${whole(100 * one.engineShare)}%`],
       ...[`${(one.product / two.product).toFixed(2)}×`, baseline ? seconds(baseline) : ''],
     ]),
   );
