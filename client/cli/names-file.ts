@@ -81,6 +81,17 @@ export function checkUpdatedNames(
     );
   }
   const lists = [found.rowNames, found.columnNames];
+  // Such names take their places as they first appear, which new entries seldom repeat.
+  const graph = found.rowNames === found.columnNames;
+  const fixed = graph
+    ? (saved?.columnNames ?? saved?.rowNames)
+    : saved?.columnNames && saved.rowNames;
+  if (found.reading.entryIds && !fixed) {
+    throw badInput(
+      matrixName,
+      `an update of entries with names needs the order in which ${graph ? 'they were' : 'both rows and columns were'} published; pass the file of --save-names as --matrix-names`,
+    );
+  }
   if (!saved) {
     if (lists.every((names) => !names || areMereNumbers(names))) return;
     return raiseDoubt(
@@ -88,10 +99,14 @@ export function checkUpdatedNames(
       `${matrixName}: an update goes by position, so rows and columns must be in the order first published; pass the file of --save-names as --matrix-names to have that checked`,
     );
   }
-  if (!lists.some(Boolean))
-    throw badInput(matrixName, 'the matrix has no row or column names; drop --matrix-names');
+  if (!lists.some(Boolean)) {
+    const ids = found.reading.entryColumns
+      ? 'pass --entry-ids names if it was published so, or else '
+      : '';
+    throw badInput(matrixName, `the matrix has no row or column names; ${ids}drop --matrix-names`);
+  }
   // The nodes of a graph took their places from the one list.
-  if (found.reading.entryIds && found.rowNames === found.columnNames) return;
+  if (found.reading.entryIds && graph) return;
   for (const axis of ['row', 'column'] as const) {
     const [now, first] = [found[`${axis}Names`], saved[`${axis}Names`]];
     if (now && !first)

@@ -64,3 +64,34 @@ test("saved names go with their own matrix's pattern file, and with no other", a
   }
   expect((await run(`${result} n.${first}`)).stdout).toBe('name ada\nlow 21\nhigh 43\n');
 });
+
+test('entries with names keep their places in an update, or it is refused', async () => {
+  const { store, keyId } = await parties({ holder: 'vector', numbers: 'integer' });
+  const cwd = join(store, '..');
+  const run = (line) => cli(line.split(' '), { cwd, env: { HE_SPMV_STORE: store } });
+  for (const [name, text] of Object.entries({
+    'A.csv': 'source,target,amount\nv2,v1,2\nv1,v3,3\n',
+    'B.csv': 'source,target,amount\nv1,v2,5\nv3,v3,7\n',
+    'more.csv': 'source,target,amount\nv1,v4,5\n',
+    'x.csv': 'account,risk\nv1,1\nv2,10\nv3,100\n',
+    'words.csv': 'account,risk\nwest,1\nnorth,10\nsouth,100\n',
+    names: 'v2\nv1\nv3\n',
+  }))
+    writeFileSync(join(cwd, name), text);
+  const named = '--pattern p --matrix-names names';
+  await run(`publish A.csv --key-id ${keyId} --hide-pattern ${named}`);
+
+  for (const [line, words] of [
+    ['publish B.csv --update --pattern p', 'needs the order in which they were published'],
+    [`publish more.csv --update ${named}`, '"v4" is not in --matrix-names'],
+    ['inspect p words.csv --strict', 'the values go by position'],
+  ])
+    expect(await run(line)).toMatchObject({ status: 2, stderr: expect.stringContaining(words) });
+  expect(await run(`publish B.csv --update ${named}`)).toMatchObject({ status: 0, stderr: '' });
+  expect((await run('inspect p x.csv --matrix-names names')).stdout).toContain(
+    "3 of the matrix's 3",
+  );
+  const job = (await run(`submit x.csv --keys keys ${named}`)).stdout.trim();
+  const { stdout } = await run(`result ${job} --keys keys --wait ${named}`);
+  expect(stdout).toBe('v2 0\nv1 50\nv3 700\n');
+});

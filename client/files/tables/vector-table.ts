@@ -189,7 +189,7 @@ function inOrder(
   if (
     settings.namesUnknown &&
     names &&
-    (alongRows || plan.alongRows === false) &&
+    (alongRows || plan.alongRows === false || plan.naming.some(({ kind }) => kind === 'text')) &&
     !areMereNumbers(names)
   ) {
     const doubt = `the values go by position, as ${listed(names)}, for a pattern file has no names`;
