@@ -6,7 +6,7 @@ import { flagFor, type Settings } from '../../inputs/read-options.js';
 import { rolesIn } from '../tables/entry-columns.js';
 import { areKnown, knownAmong } from '../tables/evidence.js';
 import { areDigits, areDistinct, areIndices, isFeatureName, isKeyName } from '../tables/words.js';
-import { isSampleName, isTextName, rises } from '../tables/words.js';
+import { countsFrom, isSampleName, isTextName, rises } from '../tables/words.js';
 import { type Delimiter, isComment, wordsOf } from '../text/cells.js';
 import type { Lines, Sample } from '../text/lines.js';
 import { isNumber, notANumber, resemblesNumber } from '../text/number-style.js';
@@ -135,6 +135,8 @@ function nameRowsOf(
   // NumPy and SNAP name the columns in a comment.
   const comment = sample.lines.findLast((line) => line.number < number && isComment(line.text));
   const words = comment && model.namesIn(comment);
+  const indexed = comment && namesBesideIndex(comment.text, words, body, delimiter);
+  if (indexed) return [...nameRows, indexed];
   if (!words || (words.slice(0, 1000).some(resemblesNumber) && !isCorner(words[0])))
     return nameRows;
   const [row, column] = rolesIn(words);
@@ -142,6 +144,28 @@ function nameRowsOf(
   const listed = delimiter !== ' ' && comment.text.includes(delimiter);
   const worded = !words.slice(0, 1000).some(resemblesNumber);
   return declares || listed || (worded && !isProse(words)) ? [...nameRows, words] : nameRows;
+}
+
+/** A comment such as "# ,0,1,2" is a header with an empty corner, if the rows start with an index. */
+function namesBesideIndex(
+  comment: string,
+  fitted: string[] | undefined,
+  body: readonly Row[],
+  delimiter: Delimiter,
+): string[] | undefined {
+  const firsts = body.map(({ cells }) => cells[0]);
+  const width = body[0].cells.length + body[0].hidden;
+  if (delimiter === ' ' && !fitted) {
+    // Between blanks the corner does not show, so both the names and the index must count.
+    const words = wordsOf(comment.replace(/^[\s#%/]+/, ''));
+    const counting = countsFrom(0, words) && countsFrom(0, firsts);
+    return counting && width > 3 && words.length === width - 1 ? ['', ...words] : undefined;
+  }
+  const [corner, ...names] = fitted ?? [];
+  if (corner !== '' || !names.some(isNumber) || !areDistinct(names)) return undefined;
+  // After a tab, two numbers above entries may be their shape.
+  if (delimiter === '\t' && width === 3 && names[0] !== '0') return undefined;
+  return areIndices(firsts) && (areDistinct(firsts) || width > 3) ? fitted : undefined;
 }
 
 /** The rows that plainly name the columns. */

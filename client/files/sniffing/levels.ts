@@ -13,6 +13,7 @@ import { atLine } from '../../inputs/faults.js';
 import { flagFor, type Settings } from '../../inputs/read-options.js';
 import { areDigits, areDistinct } from '../tables/words.js';
 import type { Sample } from '../text/lines.js';
+import { areYears } from './numeric-header.js';
 import type { RowModel } from './row-model.js';
 import type { Row } from './text-table.js';
 
@@ -44,7 +45,7 @@ export function twoLevelHead(
   if (areDistinct(upper) && isFull(top)) return undefined;
   // Under names that repeat, a row of whole numbers that tells them apart may be a level of years.
   const numbered =
-    top === last && rows[end + 1] !== undefined && isLevel(upper, model.valuesOf(rows[end]));
+    top === last && rows[end + 1] !== undefined && isLevel(rows[top], rows[end], model);
   if (numbered) end++;
   const lines = rows.slice(top, end).map((row) => model.namesIn(row) ?? row.cells);
   if (lines.length < 2 || !isFull(end - 1)) return undefined;
@@ -64,17 +65,18 @@ export function twoLevelHead(
   return { top, start: labels ? end + 1 : end, names };
 }
 
-/** Whether every name of `upper` has the same distinct whole numbers under it. */
-function isLevel(upper: readonly string[], lower: readonly string[]): boolean {
+/**
+ * Whether whole numbers tell the names above them apart. Every name must have the same ones, unless
+ * they are years or have no label, and stand under an empty corner.
+ */
+function isLevel(above: Row, row: Row, model: RowModel): boolean {
+  const [upper, lower] = [above, row].map((it) => model.valuesOf(it));
   const pairs = upper.map((name, at) => `${name} ${lower[at]}`);
   const [names, numbers] = [upper, lower].map((level) => new Set(level).size);
-  return (
-    names > 1 &&
-    numbers > 1 &&
-    areDigits(lower) &&
-    areDistinct(pairs) &&
-    names * numbers === upper.length
-  );
+  if (numbers < 2 || !areDigits(lower) || !areDistinct(pairs)) return false;
+  const cornered = model.firstValue > 0 && above.cells[0] === '';
+  if (cornered && (row.cells[0] === '' || areYears(lower))) return true;
+  return names > 1 && names * numbers === upper.length;
 }
 
 /** A merged cell of a spreadsheet has its name in the first of its columns only. */

@@ -66,7 +66,7 @@ function areUnlikeCounts(cells: readonly string[], width: number): boolean {
   return smaller || cells.every((cell) => /[.,]/.test(cell));
 }
 
-function areYears(cells: readonly string[]): boolean {
+export function areYears(cells: readonly string[]): boolean {
   return cells.every((cell) => /^(?:19|20)\d\d$/.test(cell));
 }
 

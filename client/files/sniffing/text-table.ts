@@ -4,7 +4,14 @@ import type { Settings } from '../../inputs/read-options.js';
 import { byFile, type Reading } from '../tables/reading.js';
 import type { Column, Table } from '../tables/table.js';
 import { areDistinct, isKeyName, isTextName, isTotalName } from '../tables/words.js';
-import { cellText, CellWalker, type Delimiter, isComment } from '../text/cells.js';
+import {
+  cellsAt,
+  cellText,
+  CellWalker,
+  type Delimiter,
+  isBlank,
+  isComment,
+} from '../text/cells.js';
 import type { Line, Lines, Sample } from '../text/lines.js';
 import { isMissing, isNumber, NumberStyle } from '../text/number-style.js';
 import { ROLE, type RowReader, type RowRequest, Rows } from '../text/rows.js';
@@ -97,11 +104,15 @@ export function tableOf(head: Head): TextTable {
     afterNumbers ||= kind === 'number';
     return { index, name, cells, kind };
   });
+  const above = head.above.at(-1);
+  const under = above && names && sample.lines.find(({ number }) => number === above.number + 1);
+  const emptyLine =
+    under && isBlank(under.text) && under.text.includes(delimiter) ? under.number : undefined;
   const table: TextTable = {
     ...head,
     file: sample.name,
     complete: sample.complete,
-    text: { delimiter, above: head.above.at(-1), first: body[0] },
+    text: { delimiter, above, first: body[0], emptyLine },
     open: (request, settings) => openRows(table, request, settings),
     names,
     columns,
@@ -138,9 +149,14 @@ export function withoutFirstRow(table: TextTable, names?: readonly string[]): Te
 }
 
 /** The first line that may be a row. One with a label such as "#1" looks like a comment. */
-function firstLine({ above, body, sample }: TextTable): number {
+function firstLine({ above, body, sample, columns, delimiter }: TextTable): number {
   const header = above.at(-1)?.number ?? 0;
-  const isSigned = ({ number, text }: Line): boolean => number > header && isComment(text);
+  // Over an index, the sign alone is the corner of a header, as in "# ,0,1".
+  const indexed = columns[0].name === '' && columns[0].kind === 'number';
+  const isCorner = ({ start }: Line): boolean =>
+    indexed && /^[\s#%/"]*$/.test(cellsAt(sample.bytes, start, delimiter)[0]);
+  const isSigned = (line: Line): boolean =>
+    line.number > header && line.number < body[0].number && isComment(line.text) && !isCorner(line);
   return Math.min(sample.lines.find(isSigned)?.number ?? Infinity, body[0].number);
 }
 

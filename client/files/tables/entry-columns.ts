@@ -53,6 +53,8 @@ const VALUES = [
 /** Edge lists often have such a column, which is no weight. */
 const NO_VALUE =
   /^(?:date|datetime|time ?stamp|(?:unix ?)?ts|unix ?time|epoch|(?:creat|updat)ed(?: at)?|year|type|label|class|timeset|edges?(?: (?:no|nr|num|number|idx|index|key|type))?|edgeid|no|.* (?:id|key|date|timestamp))$/;
+/** Whole numbers under these are refused. Under the others, such as "key", they are only doubted. */
+const NEVER_VALUE = /^(?:date|datetime|timestamp|ts|year|type|label|class|(?:.* )?id)$/;
 /** A travel time is a weight, and the time of a message is not. */
 const DOUBTFUL_VALUE =
   /^(?:t|(?:.* )?time|day|week|month|hour|step|period|frame|snapshot|layer|group|category|kind|relation|line|link|circuit|timestep|seq(?:uence)?|yr|zeit|jahr|datum|.* (?:no|nr))$/;
@@ -174,8 +176,7 @@ function chosen(
   const exact = placesOf(VALUES[0], table.names ?? []).length > 0;
   const roles = found.with(2, emptied || (candidates.length === 2 && !exact) ? -1 : found[2]);
   const picked = inRoles(table, candidates, roles);
-  if (!named && speakAgainst(picked.map((at) => spoken(table.names?.[at] ?? ''))))
-    throw unclear(table);
+  if (!named) doubtOrder(table, picked, settings);
   if (picked.length === 3 && roles[2] < 0) doubtValue(table, picked, settings);
   const text = columns.find(({ kind, name }) => kind === 'text' && !isTextName(name));
   if (picked.length === 2 && text && direction === undefined) {
@@ -263,18 +264,22 @@ function doubtValue(table: Table, picked: readonly number[], settings: Settings)
   const keys =
     areDigits(cells) && areDistinct(cells) && !MEASURE.test(said) && (/id$/.test(said) || numbered);
   const doubtful = DOUBTFUL_VALUE.test(said);
-  if ((isNoValue(name) && areIndices(cells)) || (doubtful && times))
+  const ruledOut = NEVER_VALUE.test(said) || times || picked[2] < picked[1];
+  if ((isNoValue(name) && areIndices(cells) && ruledOut) || (doubtful && times))
     throw badInput(table.place, `${doubt}; ${wayOut}`);
   if (isNoValue(name) || doubtful || times || keys)
     raiseDoubt(settings, `${table.place}: ${doubt}, but is read so; ${wayOut}`);
 }
 
-/** Whether the spoken names of the row, the column and the value suggest another order. */
-function speakAgainst([row, column, value]: readonly string[]): boolean {
+/** For columns that are taken in the file's order, while their names may suggest another. */
+function doubtOrder(table: Table, picked: readonly number[], settings: Settings): void {
+  const [row, column, value] = picked.map((at) => spoken(table.names?.[at] ?? ''));
   const misplaced = (name: string, other: string, word: RegExp): boolean =>
     word.test(name) && !word.test(other);
   const edge = /^(?:edges?|links?)(?: ?(?:id|no|nr|idx|index))?$|^eid$/;
-  return (
+  if (value !== undefined && (edge.test(row) || misplaced(row, value, MEASURE)))
+    throw unclear(table);
+  const swapped =
     misplaced(row, column, LOOSE[1]) ||
     misplaced(column, row, LOOSE[0]) ||
     misplaced(row, column, ENDS) ||
@@ -282,7 +287,10 @@ function speakAgainst([row, column, value]: readonly string[]): boolean {
     (row !== column &&
       OPPOSITES.some(([first, second]) =>
         [column.replace(first, second), column.replaceAll(first, second)].includes(row),
-      )) ||
-    (value !== undefined && (edge.test(row) || misplaced(row, value, MEASURE)))
-  );
+      ));
+  if (!swapped) return;
+  const doubt = `${titleOf(table, picked[0])} is read as each entry's row, but may be its column`;
+  const other = entryFlag(table, [picked[1], picked[0], ...picked.slice(2)]);
+  const wayOut = `pass ${other} if it is, or ${entryFlag(table, picked)}`;
+  raiseDoubt(settings, `${table.place}: ${doubt}; ${wayOut}`);
 }

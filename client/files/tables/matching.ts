@@ -88,7 +88,11 @@ function placedByName(axis: Axis, name: string, settings: Settings): Axis | unde
     const numbered =
       areMereNumbers(names) ||
       (axis.indices && isNumbering(axis.indices) && names.every((it) => typeof it === 'number'));
-    if (!numbered && !areMereNumbers(wanted) && axis.count === wanted.length) {
+    if (
+      (!numbered || areRenumbered(wanted, names)) &&
+      !areMereNumbers(wanted) &&
+      axis.count === wanted.length
+    ) {
       const doubt = `none of ${listed(names)} is among the matrix's ${what}s, ${listed(wanted)}, so the values go by position`;
       raiseDoubt(settings, `${name}: ${doubt}; make the names agree, or pass --match position`);
     }
@@ -126,6 +130,14 @@ function placedByName(axis: Axis, name: string, settings: Settings): Axis | unde
   }
   doubtExtra(extra, name, settings);
   return picked(axis, places);
+}
+
+/** R turns the codes 3, 1, 2 into X3, X1, X2, so a vector's 1, 2, 3 may be these and no positions. */
+function areRenumbered(wanted: readonly string[], names: readonly Label[]): boolean {
+  const prefix = /^\D*/.exec(wanted[0])![0];
+  const codes = wanted.map((it) => (it.startsWith(prefix) ? it.slice(prefix.length) : ''));
+  const own = new Set(names.map(String));
+  return codes.every((code) => own.has(code)) && !rises(codes);
 }
 
 /** How the values of `given` met the matrix's columns, now that they are `placed`. */

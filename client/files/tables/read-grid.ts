@@ -78,6 +78,14 @@ export async function readGrid(
       raiseDoubt(settings, `${atLine(table.file, doubtfulLine)}: ${doubt}`);
     }
   }
+  // Without labels, nothing in the result would show that the later rows have moved up.
+  const { text } = table;
+  const emptyLine = rows.emptyLine ?? text?.emptyLine;
+  const counted = width === 1 || (count === expected && width !== expected);
+  if (emptyLine && labelling.length === 0 && !counted && text?.delimiter !== ' ') {
+    const doubt = 'this row of empty cells is left out; fill it, or delete the line';
+    raiseDoubt(settings, `${atLine(table.file, emptyLine)}: ${doubt}`);
+  }
   accountForColumns(
     table,
     rows,

@@ -32,8 +32,13 @@ export interface Table {
   readonly body: readonly { readonly cells: readonly string[] }[];
   /** Whether the sample is the whole table. */
   readonly complete: boolean;
-  /** For a text file: the line above the rows, and the first of them. */
-  readonly text?: { readonly delimiter: Delimiter; readonly above?: Line; readonly first: Line };
+  /** For a text file: the line above the rows, the first of them, and one of empty cells between. */
+  readonly text?: {
+    readonly delimiter: Delimiter;
+    readonly above?: Line;
+    readonly first: Line;
+    readonly emptyLine?: number;
+  };
   /** Starts on the rows. `reading` has the decisions about the file's syntax. */
   open(request: RowRequest, settings: Settings): { rows: RowReader; reading: Reading };
 }

@@ -43,7 +43,7 @@ export interface PassedRow {
 /** The rows of a table, one at a time. `Rows` below says what each field holds. */
 export type RowReader = Readonly<
   Pick<Rows, 'values' | 'residuals' | 'labels' | 'line' | 'place' | 'forEach' | 'tallies'> &
-    Partial<Pick<Rows, 'signed' | 'gapLine' | 'passed'>>
+    Partial<Pick<Rows, 'signed' | 'gapLine' | 'emptyLine' | 'passed'>>
 >;
 
 /** Without `roles`, a row is any count of plain numbers with a decimal point. */
@@ -71,11 +71,14 @@ export class Rows {
   signed: string | undefined;
   /** The first blank line that has rows on both sides. */
   gapLine: number | undefined;
+  /** The first such line that has delimiters, as pandas writes a row of NaN. */
+  emptyLine: number | undefined;
   /** By column, for those of labels and those not used. */
   readonly tallies: Tally[] = [];
   /** The first few. */
   readonly passed: PassedRow[] = [];
   private blankLine: number | undefined;
+  private delimitedLine: number | undefined;
   private readonly scanner = new DecimalScanner();
   private readonly walker: CellWalker;
   private readonly roles: Uint8Array;
@@ -132,6 +135,7 @@ export class Rows {
       if (!(this.narrow && this.readPlainRow()) && !this.readRow()) continue;
       this.line = line;
       this.gapLine = this.blankLine;
+      this.emptyLine = this.delimitedLine;
       visit();
     }
   }
@@ -208,7 +212,10 @@ export class Rows {
       const start = decoded(bytes, position, Math.min(end, position + 200));
       if (isComment(start)) this.signed = start;
       const blank = isBlank(start) && isBlank(lines.peek());
-      if (blank && this.line > 0) this.blankLine ??= number + 1;
+      if (blank && this.line > 0) {
+        this.blankLine ??= number + 1;
+        if (/[,;|\t]/.test(start)) this.delimitedLine ??= number + 1;
+      }
       if (blank || (this.signed && !this.labelled)) return this.skipLine();
     }
     const kept = sink?.length ?? 0;

@@ -171,6 +171,11 @@ test.each([
   ['a proven total', 'item,a,b,c,Total\np,1.5,2,3,6.5\nq,4,5,6,15\n', X, {}, '321.5,654'],
   ['a total that a spreadsheet rounded', I3, 'item,x\na,10.33\nb,20.33\nc,30.33\nTotal,61.00\n', {}, '10.33,20.33,30.33'],
   ['a vector that is called Total', 'item,a,b,c,Total\np,1.5,2,3,6.5\nq,4,5,6,15\n', 'item,Total\na,1\nb,10\nc,100\n', {}, '321.5,654'],
+  ['an index under a commented header', '# ,0,1,2\n0,1.5,2,3\n1,4,5,6\n', X, {}, '321.5,654'],
+  ['such an index in a transposed table', '#,0,1\n0,1.5,4\n1,2,5\n2,3,6\n', X, { transpose: true }, '321.5,654'],
+  ['such an index between blanks', '#  0 1 2\n0 1.5 2 3\n1 4 5 6\n', X, {}, '321.5,654'],
+  ['such an index beside vectors', I3, '# \t2023\t2024\t2025\t2026\n2\t5\t1\t0\t9\n0\t-7\t2\t0\t8\n1\t4\t3\t1\t8\n', {}, '-7,4,5 2,3,1 0,1,0 8,8,9'],
+  ['ids under a comment, which the matrix has', 'c,71,25,48\np,1.5,2,3\nq,4,5,6\n', '# user weight\n25 10\n71 1\n48 100\n', {}, '321.5,654'],
 ])('reads %s in silence', async (_, a, x, flags, y) => {
   expect(await product(a, x, { ...flags, strict: true })).toMatchObject({ y, said: '' });
 });
@@ -205,6 +210,12 @@ test.each([
   ['blanks in some of the numbers', I3, '12 500\n7\n1 200\n', /may be one number or several/, '12500,7,1200'],
   ['a row above the header', I3, 'Year,2024\nitem,x\na,5\nb,-7\nc,4\n', /line 1.*read as a title/, '5,-7,4'],
   ['a header that lacks a name', 'a,b,c\n7,1.5,2,3\n4,4,5,6\n', X, /is read as a title/, '321.5,654'],
+  ['a comment that may name a key', I3, '# user id\n5 7.5\n2 9\n8 4\n', /"user id" may say that it labels/, '5,2,8 7.5,9,4'],
+  ['years under names that repeat', ',sales,sales,cost\n,2023,2024,2023\np,1.5,2,3\nq,4,5,6\n', X, /second line of names/, '321.5,654'],
+  ['years under one name', ',v,v,v\nyear,2022,2023,2024\np,1.5,2,3\nq,4,5,6\n', X, /second line of names/, '321.5,654'],
+  ['codes that R gave a prefix', '"","X3","X1","X2"\n"p",1.5,2,3\n"q",4,5,6\n', 'code,v\n1,1\n2,10\n3,100\n', /go by position/, '321.5,654'],
+  ['a sample of empty cells', I3, 'a,b,c\n1.5,2,3\n,,\n4,5,6\n', /line 3: this row of empty cells/, undefined],
+  ['a first row of empty cells', 'a,b,c,d\n,,,\n1.5,2,3,1\n4,5,6,1\n', `${X}5\n`, /line 2: this row of empty cells/, undefined],
 ])('tells of %s, refuses it when strict, and advises what gives the right y', async (_, a, x, message, y) => {
   const { said } = await product(a, x);
   expect(said).toMatch(message);
@@ -240,4 +251,12 @@ test('a graph is mirrored if a comment says that it is undirected, not that anot
     y: '110,100,0',
     said: expect.stringContaining('--undirected'),
   });
+});
+
+test.each([
+  ['5 7\n2 9\n8 4\n', '5,2,8 7,9,4'],
+  ['5.5 7\n2 9\n8 4\n', '5.5,2,8 7,9,4'],
+  ['3 7\n1 9\n2 4\n', '9,4,7'],
+])('under "# user id", only a column that can place the values is a key: %j', async (rows, y) => {
+  expect((await product(I3, `# user id\n${rows}`)).y).toBe(y);
 });

@@ -40,15 +40,22 @@ describe('columns', () => {
     expect(await read(file, options)).toBe(expected);
   });
 
-  test.each(['key', 'edge', 'EdgeId', 'created_at', 'unixts', 'index'])(
-    '%s is no weight',
+  test.each(['key', 'edge', 'created_at', 'unixts', 'index'])(
+    '%s is a doubtful weight',
     async (name) => {
       const file = `src,dst,${name}\n0,1,5\n1,3,7\n3,0,2\n`;
-      await expectRefusal(matrixIn(file), { line: 2, cause: '--entry-columns src,dst if' });
+      expect(await read(file, {}, /may not hold.*--entry-columns src,dst if/)).toBe(ONE_WAY);
+      await expectRefusal(matrixIn(file, { strict: true }), { line: 2, cause: 'may not hold' });
       expect(await read(file, { entryColumns: ['src', 'dst'] })).toBe(ONES);
-      expect(await read(file, { entryColumns: ['src', 'dst', name] })).toBe(ONE_WAY);
     },
   );
+
+  test.each(['id', 'EdgeId', 'year', 'timestamp'])('%s is no weight', async (name) => {
+    const file = `src,dst,${name}\n0,1,5\n1,3,7\n3,0,2\n`;
+    await expectRefusal(matrixIn(file), { line: 2, cause: '--entry-columns src,dst if' });
+    expect(await read(file, { entryColumns: ['src', 'dst'] })).toBe(ONES);
+    expect(await read(file, { entryColumns: ['src', 'dst', name] })).toBe(ONE_WAY);
+  });
 
   test('a time may be a weight, unless it is a date', async () => {
     expect(await read('from,to,time\n0,1,5\n1,3,7\n3,0,2\n', {}, /"time".*--entry-columns/)).toBe(
@@ -70,16 +77,25 @@ describe('columns', () => {
     expect(await read(file)).toBe(ONE_WAY);
   });
 
-  test.each(['tbus,fbus,x', 'jcn,irn,a', 'end_node,init_node,w', 'km_to,km_from,w', 'cost,p,q'])(
-    'the names %s are never read in that order',
+  test.each(['end,start,w', 'tbus,fbus,x', 'jcn,irn,a', 'end_node,init_node,w', 'km_to,km_from,w'])(
+    'the names %s are never read in that order in silence',
     async (header) => {
-      const found = await matrixIn(`${header}\n1,0,5\n3,1,7\n0,3,2\n`, { indexBase: 0 }).then(
-        (rows) => rows.join(' '),
-        (error) => error.message,
-      );
-      expect(found).toMatch(new RegExp(`^${ONE_WAY}$|--entry-columns`));
+      const file = `${header}\n1,0,5\n3,1,7\n0,3,2\n2,2,0\n`;
+      const [column, row, value] = header.split(',');
+      const said = [];
+      const found = await matrixIn(file, { indexBase: 0, onWarning: (it) => said.push(it) });
+      if (found.join(' ') === ONE_WAY) return expect(said).toEqual([]);
+      expect(found.join(' ')).toBe('0,0,0,2 5,0,0,0 0,0,0,0 0,7,0,0');
+      expect(said.join()).toContain(`pass --entry-columns ${row},${column},${value} if`);
+      await expectRefusal(matrixIn(file, { strict: true }), { cause: 'may be its column' });
+      expect(await read(file, { entryColumns: [row, column, value] })).toBe(ONE_WAY);
     },
   );
+
+  test.each(['cost,p,q', 'edge,u,v'])('the names %s are refused', async (header) => {
+    const reading = matrixIn(`${header}\n1,0,5\n3,1,7\n0,3,2\n`, { indexBase: 0 });
+    await expectRefusal(reading, { cause: '--entry-columns' });
+  });
 
   test('two columns that may each be the weight are refused', async () => {
     const reading = matrixIn('source,target,count,score\n0,1,5,2\n1,3,7,3\n3,0,2,4\n');
