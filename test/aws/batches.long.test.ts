@@ -1,5 +1,13 @@
+import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { listJobs, resultBatch, retryBatch, statusBatch, submit } from '../../client/index.js';
+import {
+  listJobs,
+  openMatrix,
+  resultBatch,
+  retryBatch,
+  statusBatch,
+  submit,
+} from '../../client/index.js';
 import { expectExact, seeded, withRowLengths } from '../support/plain.js';
 import { Cloud } from './support/cloud.js';
 import { as, Parties } from './support/parties.js';
@@ -54,5 +62,24 @@ test("a batch in a bucket is finished, retried and read, each within its role's 
   expect(results.names).toEqual(names);
   vectors.forEach((x, at) => expectExact(results.vectors[at], matrix, x));
   expect(await as(cloud, 'VectorOwner', listJobs)).toHaveLength(4);
+  expect(cloud.gateway.refused).toEqual([]);
+});
+
+test('an open matrix in a bucket takes overlapping calls, and sees an update and the quota', async () => {
+  const random = seeded(5);
+  const matrix = withRowLengths([5, 0, 9], 12, random);
+  const doubled = { ...matrix, values: matrix.values.map((value) => 2 * value) };
+  const vectors = [0, 1].map(() => random.integers(12, 99));
+  const kind = { numbers: 'integer', holder: 'vector' } as const;
+  const parties = await Parties.publish(cloud, matrix, kind, { quota: 3 });
+  const [pattern, keys] = [readFileSync(parties.pattern), parties.keys];
+  cloud.admit('Both', 'VectorOwner', 'KeyHolder');
+  await using open = await as(cloud, 'Both', (at) => openMatrix({ ...at, pattern, keys }));
+
+  const results = await Promise.all(vectors.map((x) => open.multiply(x)));
+  vectors.forEach((x, at) => expectExact(results[at], matrix, x));
+  await parties.update(doubled);
+  expectExact(await as(cloud, 'Both', () => open.multiply(vectors[0])), doubled, vectors[0]);
+  await expect(open.multiply(vectors[1])).rejects.toMatchObject({ code: 'QUOTA_EXCEEDED' });
   expect(cloud.gateway.refused).toEqual([]);
 });

@@ -50,6 +50,7 @@ test.each([
     chunks,
     chunksDone: chunks,
     retries: 0,
+    revision: 0,
     submitted: expect.stringMatching(/^\d{4}-\d\d-\d\dT[\d:.]{12}Z$/),
   }));
   expect(JSON.parse(await ok('status --json'))).toEqual(expect.arrayContaining(jobs));
