@@ -16,6 +16,7 @@ import { randomFor } from './support/schedule.js';
 vi.mock('../../functions/tickets.js', { spy: true });
 vi.mock('../../functions/inputs.js', { spy: true });
 afterEach(() => vi.resetAllMocks());
+import { schedules } from './support/length.js';
 
 const LONG = import.meta.env.MODE === 'long';
 const FIRST_SEED = Number(process.env.HE_SPMV_TEST_SEED ?? 1);
@@ -23,7 +24,7 @@ const timeout = LONG ? 3_600_000 : undefined;
 
 it('quotas, updates and removals hold in every schedule', { timeout }, async () => {
   const tally = {};
-  for (let seed = FIRST_SEED; seed < FIRST_SEED + (LONG ? 5000 : 100); seed++) {
+  for (let seed = FIRST_SEED; seed < FIRST_SEED + schedules(5000, 100); seed++) {
     await runLife(seed, tally).catch((cause) => {
       throw new Error(`with HE_SPMV_TEST_SEED=${seed}: ${cause.message}`, { cause });
     });
@@ -84,7 +85,7 @@ it.each([
   ['that use up a quota', 1, 16],
   ['twice as many as the quota', 1 / 2, 12],
 ])('jobs at once, %s, ask the ledger little', { timeout }, async (_, share, most) => {
-  const [random, jobs] = [randomFor(1), LONG ? 10_000 : 200];
+  const [random, jobs] = [randomFor(1), schedules(10_000, 200)];
   const quota = share && share * jobs;
   const matrix = await plainMatrix(random, [], 'bgv', { quota });
   for (const jobId of range(jobs).map(matrix.newId)) await matrix.writeJob(matrix.store, jobId);

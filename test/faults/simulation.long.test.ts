@@ -7,6 +7,7 @@ import { Meter } from '../../shared/he/meter.js';
 import { GROUP_SIZE, PREFIX } from '../../shared/protocol/names.js';
 import { kindsOf } from '../formats/sample-plans.js';
 import { filesUnder, freshSamples } from '../formats/sample.js';
+import { schedules } from './support/length.js';
 import { CALM, Cloud, FAULTS } from './support/cloud.js';
 import { MemoryStore } from './support/memory-store.js';
 import { plainJobs } from './support/plain-jobs.js';
@@ -61,7 +62,7 @@ describe(
   { timeout: LONG ? 3_600_000 : undefined },
   () => {
     it('for small jobs', async () => {
-      const tally = await runMany('small jobs', LONG ? 10_000 : 300, smallJobs);
+      const tally = await runMany('small jobs', schedules(10_000, 300), smallJobs);
       // The weather must really have been bad.
       const kinds = ['duplicates', 'failures', 'crashes', 'deadLetters', 'expiries', 'losses'];
       for (const kind of [...kinds, 'stalls', 'retries'])
@@ -69,14 +70,14 @@ describe(
     });
 
     it('for the last chunks of several groups', () =>
-      runMany('last chunks', LONG ? 500 : 15, (random) => endingJob(random)));
+      runMany('last chunks', schedules(500, 15), (random) => endingJob(random)));
 
     it('for whole jobs of several groups', () =>
-      runMany('several groups', LONG ? 40 : 2, (random) => largeJob(random)));
+      runMany('several groups', schedules(40, 2), (random) => largeJob(random)));
 
     it.each(KINDS)('under real encryption of %s', async (kind) => {
       const scenario = await encryptedJob(kind);
-      await runMany(`encrypted ${kind}`, LONG ? 50 : 4, () => scenario);
+      await runMany(`encrypted ${kind}`, schedules(50, 4), () => scenario);
     });
   },
 );
