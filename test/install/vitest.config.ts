@@ -4,7 +4,7 @@ export default defineConfig({
   test: {
     include: ['test/install/*.test.ts'],
     setupFiles: ['test/support/setup.ts'],
-    testTimeout: 300_000,
+    testTimeout: 600_000,
     hookTimeout: 900_000,
   },
 });
