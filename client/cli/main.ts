@@ -2,6 +2,7 @@
 import { CommanderError } from 'commander';
 import { HeSpmvError, messageOf, printable, systemCode } from '../../shared/errors.js';
 import type { ErrorCode } from '../../shared/errors.js';
+import { spellFor } from '../../shared/spelling.js';
 import { causesOf } from './causes.js';
 import { createProgram } from './program.js';
 import { handleSignals } from './signals.js';
@@ -23,6 +24,7 @@ const BAD_INPUT: readonly ErrorCode[] = [
 // The SDK's advice on Node versions would stand between the user and our messages.
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
 
+spellFor('command');
 handleSignals();
 
 process.stdout.on('error', (error) => {
