@@ -15,9 +15,10 @@
 import { mapBounded, range } from '../shared/concurrency.js';
 import { HeSpmvError } from '../shared/errors.js';
 import { sha256 } from '../shared/protocol/document.js';
-import { claimSchema, RAISE_QUOTA, ticketCount, ticketSchema } from '../shared/protocol/ledger.js';
+import { claimSchema, ticketCount, ticketSchema } from '../shared/protocol/ledger.js';
 import { names } from '../shared/protocol/names.js';
 import { readDocument, writeDocument, writeOrAdopt } from '../shared/protocol/objects.js';
+import { askForQuotaAndRetry } from '../shared/protocol/remedies.js';
 import type { Store } from '../shared/protocol/store.js';
 import type { Environment } from './environment.js';
 import type { Job } from './job.js';
@@ -51,7 +52,7 @@ export async function takeTicket(
     if (!claim) {
       throw new HeSpmvError(
         'QUOTA_EXCEEDED',
-        `matrix ${matrixId} has used up its quota of ${quota} vectors; ${RAISE_QUOTA}, then retry the job`,
+        `matrix ${matrixId} has used up its quota of ${quota} vectors; ${askForQuotaAndRetry()}`,
       );
     }
     const ticket = names.ticket(matrixId, claim.ticket);

@@ -47,6 +47,11 @@ export function identifier(name: string, frontEnd = currentFrontEnd()): string {
   return frontEnd === 'python' ? name.replace(/[A-Z]/g, '_$&').toLowerCase() : name;
 }
 
+/** For advice that differs by more than its spelling. Python's is the library's, unless given. */
+export function byFrontEnd(advice: { command: string; library: string; python?: string }): string {
+  return advice[currentFrontEnd()] ?? advice.library;
+}
+
 /** Calls that go by different names. `keygen`, `publish` and the like are the same everywhere. */
 export const CALLS = {
   raiseQuota: {

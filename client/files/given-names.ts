@@ -1,5 +1,6 @@
 /** The names that --matrix-names gives: JSON as --save-names writes it, or a name on each line. */
 import { readFile } from 'node:fs/promises';
+import { option } from '../../shared/spelling.js';
 import { raiseDoubt } from '../inputs/doubts.js';
 import { badInput } from '../inputs/faults.js';
 import {
@@ -53,13 +54,15 @@ export function withGivenNames(read: NamedMatrix, file: string, settings: Settin
   const { rowCount, columnCount } = read.matrix;
   if (columnNames && columnNames.length !== columnCount) {
     const fault = `there are ${columnNames.length} column names, but the matrix has ${columnCount} columns`;
-    throw badInput('--matrix-names', `${fault}; give a name to each`);
+    throw badInput(option('matrixNames'), `${fault}; give a name to each`);
   }
   const own = new Set(columnNames && read.columnNames);
   if (columnNames?.some((name, at) => own.has(name) && name !== read.columnNames![at])) {
-    const doubt =
-      "--matrix-names renames the columns by position, but has the file's own names in other places";
-    raiseDoubt(settings, `${file}: ${doubt}; drop --matrix-names, or give it the file's order`);
+    const doubt = `${option('matrixNames')} renames the columns by position, but has the file's own names in other places`;
+    raiseDoubt(
+      settings,
+      `${file}: ${doubt}; drop ${option('matrixNames')}, or give it the file's order`,
+    );
   }
   return {
     ...read,

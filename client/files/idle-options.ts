@@ -1,7 +1,8 @@
 /** No option may silently do nothing. */
+import { option } from '../../shared/spelling.js';
 import { badInput } from '../inputs/faults.js';
 import { raiseDoubt } from '../inputs/doubts.js';
-import { flagOf, type Settings } from '../inputs/read-options.js';
+import { type Settings } from '../inputs/read-options.js';
 import type { Reading } from './tables/reading.js';
 
 /** Version 0.1 let these pass, so scripts may have them. Any other is refused. */
@@ -61,11 +62,11 @@ function report(
   settings: Settings,
   idle: Record<string, boolean | undefined>,
 ): void {
-  for (const [option, isIdle] of Object.entries(idle)) {
-    const value = settings[option as keyof Settings];
+  for (const [key, isIdle] of Object.entries(idle)) {
+    const value = settings[key as keyof Settings];
     if (!isIdle || value === undefined) continue;
-    const fault = `${flagOf(option, value)} does not apply to ${what}; drop it`;
-    if (!TOLERATED.includes(option)) throw badInput(name, fault);
+    const fault = `${option(key, value === false ? false : undefined)} does not apply to ${what}; drop it`;
+    if (!TOLERATED.includes(key)) throw badInput(name, fault);
     raiseDoubt(settings, `${name}: ${fault}`);
   }
 }

@@ -1,4 +1,5 @@
 import type { Csr } from '../../shared/sparse/csr.js';
+import { option } from '../../shared/spelling.js';
 import { badInput } from '../inputs/faults.js';
 import { warn } from '../inputs/option-names.js';
 import {
@@ -61,7 +62,10 @@ export async function readMatrixFile(path: string, settings: Settings): Promise<
     if (!undirected || read.reading.undirected) return withZerosSettled(read, name, settings);
     // A dense table's zeros are no edges, and would clash with their mirror images.
     if (read.reading.matrixAs?.value === 'dense') {
-      throw badInput(name, 'a dense matrix gives both directions itself; drop --undirected');
+      throw badInput(
+        name,
+        `a dense matrix gives both directions itself; drop ${option('undirected', true)}`,
+      );
     }
     const reading = { ...read.reading, undirected: { value: true, by: 'flag' } as const };
     const matrix = mirrored(read.matrix, name, reading.indexBase?.value ?? 0);
@@ -146,7 +150,7 @@ function withZerosSettled(read: NamedMatrix, name: string, settings: Settings): 
     const share = `${values.length - count} of the ${values.length} cells are zero`;
     warn(
       settings,
-      `${name}: ${share}, and are encrypted so that positions give nothing away; pass --drop-zeros to save that work and reveal where they are, or --no-drop-zeros`,
+      `${name}: ${share}, and are encrypted so that positions give nothing away; pass ${option('dropZeros', true)} to save that work and reveal where they are, or ${option('dropZeros', false)}`,
     );
   }
   return settled;

@@ -1,6 +1,7 @@
 import { stat } from 'node:fs/promises';
 import { HeSpmvError } from '../../shared/errors.js';
 import type { Values } from '../../shared/sparse/csr.js';
+import { option } from '../../shared/spelling.js';
 import { raiseDoubt } from '../inputs/doubts.js';
 import { badInput, checkLimit } from '../inputs/faults.js';
 import {
@@ -58,7 +59,9 @@ export async function readNamedVectors(
 
 function adviseShape({ length }: ReadVectorsOptions): Settings['lengthAdvice'] {
   return (found) =>
-    found > length! ? ', or pass --shape if triplets leave the last columns empty' : '';
+    found > length!
+      ? `, or pass ${option('shape')} to readMatrix if triplets leave the last columns empty`
+      : '';
 }
 
 export async function readVectorFile(path: string, given: Settings): Promise<VectorFile> {
@@ -105,7 +108,7 @@ function withoutOnes(read: VectorFile, name: string, settings: Settings): Vector
       'the intercept of every vector is 1, so it is taken for a column of ones and left out';
     raiseDoubt(
       settings,
-      `${name}: ${doubt}; pass --match names if that is meant, or else add 1 to y`,
+      `${name}: ${doubt}; pass ${option('match', 'names')} if that is meant, or else add 1 to y`,
     );
   }
   return rest;

@@ -1,5 +1,6 @@
 import { HeSpmvError } from '../../shared/errors.js';
 import type { Store } from '../../shared/protocol/store.js';
+import { option } from '../../shared/spelling.js';
 import type { TidyOptions } from '../inputs/options.js';
 import type { Call } from './call.js';
 
@@ -16,7 +17,7 @@ export interface Host {
   /** Sees to it that requests which have just been written are run. */
   run(jobIds: readonly string[], attempt: number, call: Call): Promise<void>;
   /** The secret key and the pattern must not lie where the cloud and the other parties read. */
-  requireOutside(path: string, flag: string): void;
+  requireOutside(path: string, givenAs: string): void;
   /** The ways to name the store from a local folder. It is the same store while one of them holds. */
   addressesFrom(folder: string): string[];
   /** Drops the vectors and partials of those jobs that are done. A bucket expires them instead. */
@@ -54,7 +55,7 @@ export function runnerOf(
   if (tidy && !host.tidy) {
     throw new HeSpmvError(
       'BAD_USAGE',
-      `${host.store.location} is a bucket, where vectors and partials expire by themselves; leave out --tidy`,
+      `${host.store.location} is a bucket, where vectors and partials expire by themselves; leave out ${option('tidy', true)}`,
     );
   }
   return async (starts, call) => {

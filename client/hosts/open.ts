@@ -1,5 +1,6 @@
 import { stat } from 'node:fs/promises';
 import { HeSpmvError, quote } from '../../shared/errors.js';
+import { option } from '../../shared/spelling.js';
 import type { StoreOptions } from '../inputs/options.js';
 import { DirectoryStore } from './embedded/directory-store.js';
 import { embeddedHost } from './embedded/host.js';
@@ -29,7 +30,7 @@ export async function openHost(
   if (found ? !found.isDirectory() : !mayBeNew) {
     throw new HeSpmvError(
       'NOT_FOUND',
-      `the store ${location} is not a directory; check --store (keygen creates a new one)`,
+      `the store ${location} is not a directory; check ${option('store')} (keygen creates a new one)`,
     );
   }
   return embeddedHost(new DirectoryStore(location));

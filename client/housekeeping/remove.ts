@@ -4,6 +4,7 @@ import type { Request } from '../../shared/protocol/manifests.js';
 import { ID_PATTERN, names, PREFIX } from '../../shared/protocol/names.js';
 import { readRequest } from '../../shared/protocol/objects.js';
 import type { Store } from '../../shared/protocol/store.js';
+import { byFrontEnd, option } from '../../shared/spelling.js';
 import type { Host } from '../hosts/host.js';
 import { openHost } from '../hosts/open.js';
 import { warn } from '../inputs/option-names.js';
@@ -91,9 +92,12 @@ function checkChoice(ids: readonly string[], options: RemoveOptions): void {
   if (ids.length > 0) {
     if (hasKind || hasAge) refuse('remove takes ids or an age, not both; make two calls');
   } else if (!hasKind) {
-    refuse('say what to remove: give ids, or --older-than with --ended or --abandoned');
+    refuse(
+      `say what to remove: give ids, or ${option('olderThan')} with ${option('ended', true)} or ${option('abandoned', true)}`,
+    );
   } else if (!hasAge) {
-    refuse('say how old it must be: give --older-than, such as 30d, or 0 for any age');
+    const example = byFrontEnd({ command: ', such as 30d', library: ' in seconds' });
+    refuse(`say how old it must be: give ${option('olderThan')}${example}, or 0 for any age`);
   }
 }
 
@@ -111,7 +115,7 @@ async function findByIds(
   const missing = ids.filter((_, at) => !found[at]);
   const nothing = (id: string): string => `there is nothing with the id ${id} in ${store.location}`;
   if (targets.length === 0 && !(await wasThere(store, missing[0]))) {
-    const wayOut = 'it may have been removed already, or else check the id and --store';
+    const wayOut = `it may have been removed already, or else check the id and ${option('store')}`;
     throw new HeSpmvError('NOT_FOUND', `${nothing(missing[0])}; ${wayOut}`);
   }
   for (const { id } of targets.filter(({ kind }) => kind === 'key set')) {

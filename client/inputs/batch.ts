@@ -2,6 +2,7 @@ import { HeSpmvError } from '../../shared/errors.js';
 import { columnCountOf, type Plan } from '../../shared/plan/plan.js';
 import { LIMITS } from '../../shared/protocol/limits.js';
 import { transposed } from '../../shared/sparse/csr.js';
+import { option } from '../../shared/spelling.js';
 import { checkedCsr, toValues, type MatrixInput, type VectorInput } from './arrays.js';
 import { badInput, counted } from './faults.js';
 import { isNames } from './read-options.js';
@@ -69,7 +70,7 @@ export function toBatch(
     if (!intercepts[index]) return { x, name };
     throw badInput(
       name,
-      'it has an intercept, as a weight named so or a flipped allele gives, and the matrix has no room for one; ask the matrix owner to publish with --intercept',
+      `it has an intercept, as a weight named so or a flipped allele gives, and the matrix has no room for one; ask the matrix owner to publish with ${option('intercept', true)}`,
     );
   });
 }
@@ -92,7 +93,10 @@ function vectorsOfSparse(
   const { rowCount, columnCount } = matrix;
   if (!vectorsIn && rowCount === length && columnCount === length && length > 1) {
     const fault = 'it is square, so its rows or its columns may be the vectors';
-    throw badInput('the batch', `${fault}; give vectorsIn: 'rows' or 'columns'`);
+    throw badInput(
+      'the batch',
+      `${fault}; give ${option('vectorsIn', 'rows')} or ${option('vectorsIn', 'columns')}`,
+    );
   }
   const inColumns = vectorsIn ? vectorsIn === 'columns' : rowCount === length;
   checkCount(inColumns ? columnCount : rowCount);

@@ -8,7 +8,7 @@ export interface DoubtOptions extends WarningOptions {
 
 /**
  * For input that may not mean what it is taken for. The message names the place, the doubt and
- * the flag that settles it. Call this before anything is stored, since it throws under `strict`.
+ * the option that settles it. Call this before anything is stored, since it throws under `strict`.
  */
 export function raiseDoubt(options: DoubtOptions | undefined, message: string): void {
   if (options?.strict) throw new HeSpmvError('BAD_INPUT', `${message} (refused in strict mode)`);

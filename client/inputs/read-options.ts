@@ -1,4 +1,5 @@
 import { HeSpmvError } from '../../shared/errors.js';
+import { option } from '../../shared/spelling.js';
 import type { DoubtOptions } from './doubts.js';
 import { badInput, checkShape } from './faults.js';
 import { callback, checkValues, oneOf, rule, yesOrNo, type Rule } from './rules.js';
@@ -128,14 +129,14 @@ export interface Circumstances {
 
 export type Settings = ReadMatrixOptions & ReadVectorsOptions & Circumstances;
 
-/** The flag that settles this file and no other. */
-export function flagFor({ own }: Circumstances, option: 'header' | 'decimal', not = false): string {
-  return `--${not ? 'no-' : ''}${own ? `${own}-` : ''}${option}`;
+/** The option that says whether this file, and no other, has a header. */
+export function headerOption({ own }: Circumstances, value: boolean): string {
+  return option(own ? `${own}Header` : 'header', value);
 }
 
-/** An option as the command line spells it. */
-export function flagOf(option: string, value?: unknown): string {
-  return `--${value === false ? 'no-' : ''}${option.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
+/** The option that gives the decimal mark of this file and no other. */
+export function decimalOption({ own }: Circumstances, mark?: DecimalMark): string {
+  return option(own ? `${own}Decimal` : 'decimal', mark);
 }
 
 export function isCount(value: unknown): value is number {
@@ -199,19 +200,16 @@ const READ_SCHEMA: Record<
 
 export const READ_OPTION_NAMES = Object.keys(READ_SCHEMA);
 
-const WITHOUT_FLAG = ['onBytes', 'length', 'columnNames', 'columnVariants'];
-
-/** The commands read files through this too, so it names an option by its flag. */
 export function checkOptions(options: Settings): void {
-  checkValues(READ_SCHEMA, options, (name) => (WITHOUT_FLAG.includes(name) ? name : flagOf(name)));
+  checkValues(READ_SCHEMA, options, option);
   const { columnVariants, columnNames, length = columnNames?.length } = options;
   if (columnVariants && columnVariants.length !== (length ?? columnVariants.length)) {
-    throw new HeSpmvError('BAD_USAGE', `columnVariants must list ${length} variants`);
+    throw new HeSpmvError('BAD_USAGE', `${option('columnVariants')} must list ${length} variants`);
   }
-  if (options.shape) checkShape('--shape', ...options.shape);
+  if (options.shape) checkShape(option('shape'), ...options.shape);
 }
 
-/** For formats that state their shape: it is within the limits, and --shape does not contradict it. */
+/** For formats that state their shape: it is within the limits, and `shape` does not contradict it. */
 export function checkStatedShape(
   place: string,
   rowCount: number,
@@ -221,6 +219,6 @@ export function checkStatedShape(
   checkShape(place, rowCount, columnCount);
   if (shape && (shape[0] !== rowCount || shape[1] !== columnCount)) {
     const fault = `the file states the shape ${rowCount}x${columnCount}, not ${shape.join('x')}`;
-    throw badInput(place, `${fault}; drop --shape`);
+    throw badInput(place, `${fault}; drop ${option('shape')}`);
   }
 }

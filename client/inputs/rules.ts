@@ -1,5 +1,6 @@
 /** What an option's value must be. Callers in plain JavaScript have no compiler to check that. */
 import { HeSpmvError, quote } from '../../shared/errors.js';
+import { identifier } from '../../shared/spelling.js';
 
 export interface Rule {
   /** Completes the sentence "NAME must be …". */
@@ -42,7 +43,7 @@ export function ignored(schema: Schema): Schema {
 export function checkValues(
   schema: Schema,
   options: object | undefined,
-  spell: (name: string) => string = String,
+  spell: (name: string) => string = identifier,
 ): void {
   for (const [name, { expected, holds, required }] of Object.entries(schema)) {
     const value = (options as Record<string, unknown> | undefined)?.[name];

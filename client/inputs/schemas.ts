@@ -7,6 +7,7 @@ import { closest } from 'fastest-levenshtein';
 import { quote } from '../../shared/errors.js';
 import { LIMITS } from '../../shared/protocol/limits.js';
 import { ID_PATTERN } from '../../shared/protocol/names.js';
+import { identifier } from '../../shared/spelling.js';
 import { warn } from './option-names.js';
 import { STATES } from './options.js';
 import { READ_OPTION_NAMES } from './read-options.js';
@@ -121,14 +122,19 @@ export function warnOfIdleOptions(call: CallName, options: object | undefined): 
   const schema: Schema = SCHEMAS[call];
   for (const [name, value] of Object.entries(options ?? {})) {
     if (value !== undefined && !KNOWN.includes(name)) {
-      const nearest = closest(name, KNOWN);
+      const nearest = identifier(closest(name, KNOWN));
       warn(
         options,
         `the option ${quote(name)} is unknown and has no effect; the nearest is ${nearest}`,
       );
     } else if (value && schema[name]?.ignored) {
-      const takers = ALL.flatMap(([other, it]) => (it[name] && !it[name].ignored ? other : []));
-      warn(options, `${call} ignores the option ${name}, which is for ${takers.join(', ')}`);
+      const takers = ALL.flatMap(([other, it]) =>
+        it[name] && !it[name].ignored ? identifier(other) : [],
+      );
+      warn(
+        options,
+        `${identifier(call)} ignores the option ${identifier(name)}, which is for ${takers.join(', ')}`,
+      );
     }
   }
 }

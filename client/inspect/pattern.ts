@@ -3,6 +3,7 @@ import { HeSpmvError } from '../../shared/errors.js';
 import { addedColumns, gathersByRow, NONE, type Plan } from '../../shared/plan/plan.js';
 import { readKeySet, type KeySet } from '../../shared/protocol/objects.js';
 import { rowLength } from '../../shared/sparse/csr.js';
+import { option } from '../../shared/spelling.js';
 import { openHost } from '../hosts/open.js';
 import type { StoreOptions } from '../inputs/options.js';
 import { checkOptions } from '../inputs/schemas.js';
@@ -47,7 +48,7 @@ async function fetchKeySet(
   if (store) return readKeySet((await openHost({ store, signal })).store, keyId);
   throw new HeSpmvError(
     'BAD_USAGE',
-    `${path} does not describe its key set; give --store, which does`,
+    `${path} does not describe its key set; give ${option('store')}, which does`,
   );
 }
 

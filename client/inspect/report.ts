@@ -1,4 +1,5 @@
 import { printable } from '../../shared/errors.js';
+import { option } from '../../shared/spelling.js';
 import { shown } from '../numbers/integers.js';
 import type { Costs } from './costs.js';
 import type { Description, Inspection } from './inspect.js';
@@ -14,13 +15,13 @@ export function report(name: string, inspection: Inspection): string {
     const each = jobBytes(suggested) / suggested.vectorsPerJob;
     choices.push([
       'for batches',
-      `--vectors-per-job ${suggested.vectorsPerJob} takes ${size(each)} a vector, not ${size(jobBytes(inspection))}; the matrix then takes ${size(suggested.bytes.matrixUpload)}`,
+      `${option('vectorsPerJob', suggested.vectorsPerJob)} takes ${size(each)} a vector, not ${size(jobBytes(inspection))}; the matrix then takes ${size(suggested.bytes.matrixUpload)}`,
     ]);
   }
   if (otherwise) {
     choices.push([
       otherwise.hidePattern ? 'hidden' : 'not hidden',
-      `${otherwise.hidePattern ? 'with' : 'without'} --hide-pattern a job takes ${size(jobBytes(otherwise))} and ${dollars(otherwise.awsCost.perJob)}, and the matrix ${size(otherwise.bytes.matrixUpload)}`,
+      `${otherwise.hidePattern ? 'with' : 'without'} ${option('hidePattern', true)} a job takes ${size(jobBytes(otherwise))} and ${dollars(otherwise.awsCost.perJob)}, and the matrix ${size(otherwise.bytes.matrixUpload)}`,
     ]);
   }
   return layOut({ ...sectionsOf(name, inspection), 'Other plans': choices });
@@ -131,7 +132,8 @@ function numberLines(description: Description, hasValues: boolean): Line[] {
     return [...lines, ['values', 'not all integers: publish would refuse them under these keys']];
   }
   const largest = BigInt(range.largestRowSum);
-  const verdict = largest > rowSum ? ', past the bound: raise --max-row-sum, or use reals' : '';
+  const verdict =
+    largest > rowSum ? `, past the bound: raise ${option('maxRowSum')}, or use reals` : '';
   const sum = largest < 10n ** 24n ? grouped(largest) : shown(largest);
   return [...lines, ['values', `the largest row's magnitudes add up to ${sum}${verdict}`]];
 }

@@ -1,10 +1,11 @@
 /** What a client can foresee of the functions' answer to new jobs. They alone decide. */
 import { HeSpmvError } from '../../shared/errors.js';
-import { RAISE_QUOTA, readDecisions, readLatest } from '../../shared/protocol/ledger.js';
+import { readDecisions, readLatest } from '../../shared/protocol/ledger.js';
 import { removedMatrix, vectorsLeft } from '../../shared/protocol/ledger.js';
 import type { Decisions } from '../../shared/protocol/ledger.js';
 import { names } from '../../shared/protocol/names.js';
 import { notFound } from '../../shared/protocol/objects.js';
+import { askForQuota } from '../../shared/protocol/remedies.js';
 import type { Store } from '../../shared/protocol/store.js';
 import type { Host } from '../hosts/host.js';
 import type { Pattern } from '../local/pattern-file.js';
@@ -27,7 +28,7 @@ export async function checkAdmission(
       const asFull = vectorsPerJob > 1 ? `, as each job counts as ${vectorsPerJob}` : '';
       throw new HeSpmvError(
         'QUOTA_EXCEEDED',
-        `matrix ${matrixId} has ${left} left of its quota of ${quota} vectors, and this batch needs ${newJobs * vectorsPerJob}${asFull}; ${left > 0 ? 'send fewer, or ' : ''}${RAISE_QUOTA}`,
+        `matrix ${matrixId} has ${left} left of its quota of ${quota} vectors, and this batch needs ${newJobs * vectorsPerJob}${asFull}; ${left > 0 ? 'send fewer, or ' : ''}${askForQuota()}`,
       );
     }
   }

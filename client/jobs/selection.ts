@@ -1,5 +1,6 @@
 /** The vectors that a call is about. */
 import { HeSpmvError } from '../../shared/errors.js';
+import { callTo, option } from '../../shared/spelling.js';
 import { readReceipt, type Receipt } from '../receipts/receipt-file.js';
 import { parseVectorId, type VectorId } from './vector-ids.js';
 
@@ -26,7 +27,10 @@ export interface Chosen {
 
 export async function select({ receipt: path, ids }: Selection): Promise<Chosen> {
   if (ids === undefined ? path === undefined : !Array.isArray(ids) || ids.length === 0) {
-    throw new HeSpmvError('BAD_USAGE', 'give a list of the ids that submit printed, or --receipt');
+    throw new HeSpmvError(
+      'BAD_USAGE',
+      `give a list of the ids that submit printed, or ${option('receipt')}`,
+    );
   }
   const receipt = path === undefined ? undefined : await readReceipt(path);
   const given = ids?.map((id) => ({ id, ...parseVectorId(id) }));
@@ -47,7 +51,7 @@ function pick(all: Selected[], ids: readonly string[] | undefined, path: string)
     if (byId.has(id)) return byId.get(id)!;
     throw new HeSpmvError(
       'NOT_FOUND',
-      `${path} has no vector with the id ${id}; status --receipt lists those that it has`,
+      `${path} has no vector with the id ${id}; ${callTo('statusOfReceipt')} lists those that it has`,
     );
   });
 }

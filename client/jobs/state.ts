@@ -5,7 +5,9 @@ import { isPermanent } from '../../shared/protocol/faults.js';
 import { causeSchema, doneSchema, type Cause } from '../../shared/protocol/manifests.js';
 import { names, parseRequestName, PREFIX } from '../../shared/protocol/names.js';
 import { notFound, readDocument, readRequest } from '../../shared/protocol/objects.js';
+import { respellCause } from '../../shared/protocol/remedies.js';
 import type { Listed, Store } from '../../shared/protocol/store.js';
+import { currentFrontEnd } from '../../shared/spelling.js';
 import type { Host } from '../hosts/host.js';
 import { warn, type WarningOptions } from '../inputs/option-names.js';
 
@@ -120,7 +122,10 @@ export async function statusOf(
       .map((attempt) => names.failure(jobId, attempt))
       .find((it) => outcomes.includes(it));
     const failure = name && (await readDocument(store, name, causeSchema));
-    if (failure) return failedWith(failure);
+    if (failure) {
+      const message = respellCause(failure.message, 'command', currentFrontEnd());
+      return failedWith({ ...failure, message });
+    }
 
     const isRecent = (time: Date): boolean => now - time.getTime() < 60_000 * minutes;
     if ([submitted, started, ...partials.map(({ modified }) => modified)].some(isRecent)) {

@@ -4,6 +4,7 @@ import { HeSpmvError } from '../../shared/errors.js';
 import { isPermanent } from '../../shared/protocol/faults.js';
 import { names } from '../../shared/protocol/names.js';
 import type { Store } from '../../shared/protocol/store.js';
+import { option } from '../../shared/spelling.js';
 import type { Host } from '../hosts/host.js';
 import type { WorkOptions } from '../inputs/options.js';
 import { failed, LOOKUPS, readDone, statusIn, type Done } from './state.js';
@@ -58,7 +59,7 @@ export async function awaitDone(
         total > 1 ? `at least ${total - pending.size} of ${total} jobs are done, but ` : '';
       const wayOut = wait
         ? `after ${timeout} s; wait again, or retry it`
-        : `so far; use --wait${host.runsHere ? ', or retry it if its submit was interrupted' : ''}`;
+        : `so far; use ${option('wait', true)}${host.runsHere ? ', or retry it if its submit was interrupted' : ''}`;
       throw new HeSpmvError(
         'NOT_READY',
         `${others}job ${jobId} is not finished, with ${job.chunksDone} of ${job.chunks} chunks done ${wayOut}`,

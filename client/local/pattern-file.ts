@@ -18,6 +18,7 @@ import { blocksSchema, vectorsPerJobSchema } from '../../shared/protocol/manifes
 import { ID_PATTERN } from '../../shared/protocol/names.js';
 import { decodeKeySet, type KeySet } from '../../shared/protocol/objects.js';
 import { patternVersion } from '../../shared/protocol/versions.js';
+import { option } from '../../shared/spelling.js';
 import { writeFileAtomic } from './atomic-file.js';
 import { fileError } from './file-error.js';
 import { parseLocalFile, readLocalFile } from './local-file.js';
@@ -180,7 +181,7 @@ export async function preparePatternFile(
   path: string,
   warn?: (message: string) => void,
 ): Promise<(pattern: Pattern) => Promise<void>> {
-  if (path === '-') throw new HeSpmvError('BAD_USAGE', 'give --pattern a file, not -');
+  if (path === '-') throw new HeSpmvError('BAD_USAGE', `give ${option('pattern')} a file, not -`);
   await access(dirname(path), constants.W_OK).catch((error: unknown) => {
     throw fileError('write', path, error);
   });
@@ -206,6 +207,6 @@ async function nameForEarlier(path: string): Promise<string | undefined> {
   if (earlier) return `${path}.${earlier.matrixId}`;
   throw new HeSpmvError(
     'BAD_USAGE',
-    `${path} exists and is not an intact pattern file; remove it or give --pattern another name`,
+    `${path} exists and is not an intact pattern file; remove it or give ${option('pattern')} another name`,
   );
 }

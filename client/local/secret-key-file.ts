@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { HeSpmvError, systemCode } from '../../shared/errors.js';
 import { envelopePieces } from '../../shared/protocol/envelope.js';
 import { LIMITS } from '../../shared/protocol/limits.js';
+import { option } from '../../shared/spelling.js';
 import { makeDirectory, syncDirectory, writeFileAtomic } from './atomic-file.js';
 import { fileError } from './file-error.js';
 import { readLocalFile } from './local-file.js';
@@ -36,7 +37,7 @@ export async function readSecretKey(directory: string, keyId: string): Promise<U
   const wrongKey = (fault: string): HeSpmvError =>
     new HeSpmvError(
       'WRONG_KEY',
-      `${fault} the secret key of key set ${keyId}; give --keys the directory that keygen wrote it to`,
+      `${fault} the secret key of key set ${keyId}; give ${option('keys')} the directory that keygen wrote it to`,
     );
   await access(path).catch((error: unknown) => {
     const missing = systemCode(error) === 'ENOENT' || systemCode(error) === 'ENOTDIR';

@@ -4,19 +4,19 @@ import { sumsOf } from '../../shared/plan/plan.js';
 import { damaged } from '../../shared/protocol/faults.js';
 import { names } from '../../shared/protocol/names.js';
 import type { KeySet } from '../../shared/protocol/objects.js';
+import { option } from '../../shared/spelling.js';
 import { ofOneKind, storedValues } from '../inputs/vector.js';
 import { matrixStacks, vectorStacks, type Encoding } from './encoding.js';
 import * as integers from './integers.js';
 
-const USE_REALS = 'make keys with --numbers real';
-
 /** Integers go into slots as they are. */
 export function integerEncoding(keySet: KeySet): Encoding {
+  const useReals = `make keys with ${option('numbers', 'real')}`;
   return {
     paired: false,
     checkMatrix(model) {
       const bounds = boundsOfKeySet(keySet);
-      integers.requireIntegerModel(model, USE_REALS);
+      integers.requireIntegerModel(model, useReals);
       const { index, magnitude } = integers.largestRowSum(model, bounds);
       if (magnitude <= bounds.rowSum) return;
       const added = [
@@ -26,19 +26,19 @@ export function integerEncoding(keySet: KeySet): Encoding {
       const what = `its magnitudes${added.length > 0 ? `, and ${added.join(' and ')},` : ''}`;
       throw new HeSpmvError(
         'OUT_OF_RANGE',
-        `${model.name}, row ${index + 1}: ${what} add up to ${integers.shown(magnitude)}, which exceeds this key set's row bound of ${bounds.rowSum}; make keys with a larger --max-row-sum, or with --numbers real`,
+        `${model.name}, row ${index + 1}: ${what} add up to ${integers.shown(magnitude)}, which exceeds this key set's row bound of ${bounds.rowSum}; make keys with a larger ${option('maxRowSum')}, or with ${option('numbers', 'real')}`,
       );
     },
     checkVectors(batch) {
       const { vector } = boundsOfKeySet(keySet);
       for (const named of batch) {
-        integers.requireIntegerVector(named, USE_REALS);
+        integers.requireIntegerVector(named, useReals);
         const x = storedValues(named.x);
         const { index, magnitude } = integers.largestEntry(x);
         if (magnitude <= vector) continue;
         throw new HeSpmvError(
           'OUT_OF_RANGE',
-          `${integers.placeIn(named, index)}: ${x[index] < 0 ? 'the magnitude ' : ''}${integers.shown(magnitude)} exceeds this key set's vector bound of ${vector}; make keys with a larger --max-vector, or with --numbers real`,
+          `${integers.placeIn(named, index)}: ${x[index] < 0 ? 'the magnitude ' : ''}${integers.shown(magnitude)} exceeds this key set's vector bound of ${vector}; make keys with a larger ${option('maxVector')}, or with ${option('numbers', 'real')}`,
         );
       }
     },

@@ -2,6 +2,7 @@
 import { HeSpmvError } from '../../shared/errors.js';
 import { MAX_RANGE, type Numbers } from '../../shared/he/parameters.js';
 import type { Csr, Values } from '../../shared/sparse/csr.js';
+import { option } from '../../shared/spelling.js';
 import type { NamedVector } from '../inputs/batch.js';
 import type { Model } from '../inputs/model.js';
 import type { BoundOptions } from '../inputs/options.js';
@@ -26,7 +27,7 @@ export function boundsOf(
   if ((maxRowSum ?? maxVector) === undefined) return undefined;
   throw new HeSpmvError(
     'BAD_USAGE',
-    'reals need no bounds; leave out --max-row-sum and --max-vector',
+    `reals need no bounds; leave out ${option('maxRowSum')} and ${option('maxVector')}`,
   );
 }
 
@@ -119,7 +120,7 @@ function absolute<T extends number | bigint>(value: T): T {
 export function pastExactRange(what: string, magnitude: bigint, wayOut = ''): HeSpmvError {
   return new HeSpmvError(
     'OUT_OF_RANGE',
-    `${what} ${shown(magnitude)}, past the 2^58 (${MAX_RANGE}) that can be computed exactly; ${wayOut}use --numbers real`,
+    `${what} ${shown(magnitude)}, past the 2^58 (${MAX_RANGE}) that can be computed exactly; ${wayOut}use ${option('numbers', 'real')}`,
   );
 }
 

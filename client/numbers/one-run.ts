@@ -1,5 +1,6 @@
 /** With both inputs at hand, `multiply` derives the kind of numbers and the range from the data. */
 import { integerParameters, MAX_RANGE, type Numbers } from '../../shared/he/parameters.js';
+import { option } from '../../shared/spelling.js';
 import type { NamedVector } from '../inputs/batch.js';
 import { letSignalsIn } from '../inputs/long-loops.js';
 import type { Model } from '../inputs/model.js';
@@ -27,8 +28,8 @@ export async function planOneRun(
   if (numbers === 'integer' && !integral) {
     const wayOut =
       layout === 'paper'
-        ? 'the paper layout holds integers only, so use --layout packed and --numbers real'
-        : 'use --numbers real';
+        ? `the paper layout holds integers only, so use ${option('layout', 'packed')} and ${option('numbers', 'real')}`
+        : `use ${option('numbers', 'real')}`;
     requireIntegerModel(model, wayOut);
     for (const vector of batch) requireIntegerVector(vector, wayOut);
   }

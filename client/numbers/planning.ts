@@ -12,6 +12,7 @@ import { PAPER_SLOTS, planPaper } from '../../shared/plan/paper.js';
 import { copiesOf, depthOf, type Plan } from '../../shared/plan/plan.js';
 import { LIMITS } from '../../shared/protocol/limits.js';
 import type { SparsePattern } from '../../shared/sparse/csr.js';
+import { option } from '../../shared/spelling.js';
 import { DEFAULT_MAX_GROWTH, type PublishedOptions } from '../inputs/options.js';
 import { pastExactRange, type Bounds } from './integers.js';
 
@@ -92,7 +93,7 @@ export function choosePlan({ matrix: pattern, bias, intercept }: Outline, brief:
       'OUT_OF_RANGE',
       sets[0].scheme === 'ckks'
         ? `a row has more than the ${MAX_REAL_ROW} entries for which reals keep their accuracy; split the matrix by columns`
-        : 'a row has too many stored entries to be summed exactly under these keys; make keys with a --max-row-sum of at least its length, or split the matrix by columns',
+        : `a row has too many stored entries to be summed exactly under these keys; make keys with a ${option('maxRowSum')} of at least its length, or split the matrix by columns`,
     );
   }
   const chunks = planned.plan.blocks.reduce((sum, block) => sum + block.chunks.length, 0);
@@ -113,21 +114,24 @@ export function choosePlan({ matrix: pattern, bias, intercept }: Outline, brief:
 function checkBrief(pattern: SparsePattern, brief: Brief): void {
   const { layout, hidePattern, vectorsPerJob = 1 } = brief;
   if (layout === 'paper' && (hidePattern || vectorsPerJob > 1)) {
-    const flag = hidePattern ? '--hide-pattern' : '--vectors-per-job';
-    throw new HeSpmvError('BAD_USAGE', `the paper layout has no ${flag}; use --layout packed`);
+    const asked = hidePattern ? option('hidePattern') : option('vectorsPerJob');
+    throw new HeSpmvError(
+      'BAD_USAGE',
+      `the paper layout has no ${asked}; use ${option('layout', 'packed')}`,
+    );
   }
   const { rowCount, columnCount, columnIndices } = pattern;
   const entries = hidePattern ? rowCount * columnCount : columnIndices.length;
   if (entries > LIMITS.entries) {
     throw new HeSpmvError(
       'LIMIT_EXCEEDED',
-      `with --hide-pattern every cell is an entry, and ${rowCount} × ${columnCount} is past the limit of ${LIMITS.entries}; split the matrix by rows`,
+      `with ${option('hidePattern', true)} every cell is an entry, and ${rowCount} × ${columnCount} is past the limit of ${LIMITS.entries}; split the matrix by rows`,
     );
   }
   if (entries * copiesOf(brief) > LIMITS.entries) {
     throw new HeSpmvError(
       'LIMIT_EXCEEDED',
-      `${copiesOf(brief)} copies of ${entries} entries are past the limit of ${LIMITS.entries}; lower --vectors-per-job`,
+      `${copiesOf(brief)} copies of ${entries} entries are past the limit of ${LIMITS.entries}; lower ${option('vectorsPerJob')}`,
     );
   }
 }
@@ -158,7 +162,10 @@ function onPaper(pattern: SparsePattern, sets: readonly Parameters[]): Planned |
 
 export function realParameters(layout: Layout): Parameters {
   if (layout === 'packed') return REAL_PARAMETERS;
-  throw new HeSpmvError('BAD_USAGE', 'the paper layout holds integers only; use --layout packed');
+  throw new HeSpmvError(
+    'BAD_USAGE',
+    `the paper layout holds integers only; use ${option('layout', 'packed')}`,
+  );
 }
 
 /**
@@ -169,7 +176,11 @@ export function parametersForKeys(layout: Layout, bounds: Bounds | undefined): P
   if (!bounds) return realParameters(layout);
   const range = bounds.rowSum * bounds.vector;
   if (range > MAX_RANGE)
-    throw pastExactRange('--max-row-sum times --max-vector is', range, 'lower a bound, or ');
+    throw pastExactRange(
+      `${option('maxRowSum')} times ${option('maxVector')} is`,
+      range,
+      'lower a bound, or ',
+    );
   const longest = Math.min(Math.max(Number(bounds.rowSum), 256), 2 ** 22);
   const sets = integerParameters(layout, range);
   const carries = (set: Parameters): boolean => {

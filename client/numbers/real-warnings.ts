@@ -1,4 +1,5 @@
 /** Data whose results keep the stated accuracy, but fewer digits than its owner would expect. */
+import { option } from '../../shared/spelling.js';
 import type { NamedVector } from '../inputs/batch.js';
 import type { Model } from '../inputs/model.js';
 import { storedValues } from '../inputs/vector.js';
@@ -28,7 +29,7 @@ export function warnOfSmallRows({ matrix, name }: Model, warn: Warn): void {
   if (row < 0) return;
   const small = `${exponents.filter(isSmall).length} of ${matrix.rowCount}, first row ${row + 1}`;
   warn(
-    `${name} has rows over a million times smaller than its largest (${small}). While the vector owner holds the key, every result is accurate only to ${ACCURACY} × the largest row's 1-norm × max|x|; for accuracy by row, make keys with --holder matrix`,
+    `${name} has rows over a million times smaller than its largest (${small}). While the vector owner holds the key, every result is accurate only to ${ACCURACY} × the largest row's 1-norm × max|x|; for accuracy by row, make keys with ${option('holder', 'matrix')}`,
   );
 }
 

@@ -2,6 +2,7 @@
 import { HeSpmvError, quote } from '../../shared/errors.js';
 import { names } from '../../shared/protocol/names.js';
 import type { Store } from '../../shared/protocol/store.js';
+import { option } from '../../shared/spelling.js';
 import type { Receipt } from './receipt-file.js';
 
 /** Not yet submitted, or else submitted and then removed or expired. */
@@ -31,7 +32,7 @@ export async function requireStoreOf(store: Store, receipt: Receipt, path: strin
   if (await store.has(names.tombstone(matrixId))) return;
   throw new HeSpmvError(
     'NOT_FOUND',
-    `${store.location} has neither the jobs of ${path} nor their matrix ${matrixId}; check --store`,
+    `${store.location} has neither the jobs of ${path} nor their matrix ${matrixId}; check ${option('store')}`,
   );
 }
 

@@ -2,6 +2,7 @@
 import { stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { HeSpmvError, quote } from '../../shared/errors.js';
+import { callTo, option } from '../../shared/spelling.js';
 import type { Host } from '../hosts/host.js';
 import { counted } from '../inputs/faults.js';
 import { raiseDoubt, type DoubtOptions } from '../inputs/doubts.js';
@@ -45,13 +46,13 @@ function warnOfTwins(path: string, names: readonly string[], options: DoubtOptio
 }
 
 export async function findReceipt(host: Host, path: string): Promise<Receipt | undefined> {
-  if (path === '-') throw new HeSpmvError('BAD_USAGE', 'give --receipt a file, not -');
-  host.requireOutside(path, '--receipt');
+  if (path === '-') throw new HeSpmvError('BAD_USAGE', `give ${option('receipt')} a file, not -`);
+  host.requireOutside(path, option('receipt'));
   if (!(await stat(path).catch(() => undefined))) return undefined;
   if (await isLocalFile(path)) return readReceipt(path);
   throw new HeSpmvError(
     'BAD_USAGE',
-    `${path} exists and is not a receipt; give --receipt another name`,
+    `${path} exists and is not a receipt; give ${option('receipt')} another name`,
   );
 }
 
@@ -65,7 +66,7 @@ export async function requireSame(
   const other = (fault: string): HeSpmvError =>
     new HeSpmvError(
       'BAD_USAGE',
-      `${path} is the receipt of another batch: ${fault}; give the same input to finish that batch, or --receipt another name to start a new one`,
+      `${path} is the receipt of another batch: ${fault}; give the same input to finish that batch, or ${option('receipt')} another name to start a new one`,
     );
   if (receipt.matrixId !== pattern.matrixId || receipt.keyId !== pattern.keyId) {
     throw other(`its matrix is ${receipt.matrixId}, not ${pattern.matrixId}`);
@@ -83,7 +84,7 @@ export async function requireSame(
   if (digests?.secret !== receipt.digests.secret) {
     throw new HeSpmvError(
       'BAD_USAGE',
-      `${secretPathOf(path)} is ${secret ? "another receipt's" : 'missing'}, so the input cannot be compared with the batch of ${path}; put the right file back, or submit what status --receipt shows as unsent under a new receipt`,
+      `${secretPathOf(path)} is ${secret ? "another receipt's" : 'missing'}, so the input cannot be compared with the batch of ${path}; put the right file back, or submit what ${callTo('statusOfReceipt')} shows as unsent under a new receipt`,
     );
   }
   if (digests.vectors !== receipt.digests.vectors) {

@@ -7,6 +7,7 @@ import { damaged, parseJson, tooLarge } from '../../shared/protocol/faults.js';
 import { vectorsPerJobSchema } from '../../shared/protocol/manifests.js';
 import { ID_PATTERN } from '../../shared/protocol/names.js';
 import { RECEIPT_VERSION } from '../../shared/protocol/versions.js';
+import { callTo } from '../../shared/spelling.js';
 import { isNames } from '../inputs/read-options.js';
 import { syncDirectory, writeFileAtomic } from '../local/atomic-file.js';
 import { readLocalFile } from '../local/local-file.js';
@@ -45,7 +46,7 @@ export function readReceipt(path: string): Promise<Receipt> {
     if (name !== NAME) {
       throw new HeSpmvError(
         'BAD_USAGE',
-        `${path} is not a receipt; give the file that submit --receipt wrote`,
+        `${path} is not a receipt; give the file that ${callTo('submitWithReceipt')} wrote`,
       );
     }
     if (parts.length !== 2) throw damaged(path, 'its parts are not valid');

@@ -9,6 +9,7 @@ import { HeSpmvError } from '../../shared/errors.js';
 import { envelopePieces } from '../../shared/protocol/envelope.js';
 import { RECEIPT_VERSION } from '../../shared/protocol/versions.js';
 import type { Values } from '../../shared/sparse/csr.js';
+import { option } from '../../shared/spelling.js';
 import { toDense, type Vector } from '../inputs/vector.js';
 import { writeFileAtomic } from '../local/atomic-file.js';
 import { readLocalFile } from '../local/local-file.js';
@@ -34,7 +35,7 @@ export async function readSecret(receipt: string): Promise<Uint8Array | undefine
     if (name === NAME && parts.length === 1 && parts[0].length === 32) return parts[0];
     throw new HeSpmvError(
       'BAD_USAGE',
-      `${path} is not the secret of a receipt; give --receipt another name`,
+      `${path} is not the secret of a receipt; give ${option('receipt')} another name`,
     );
   });
 }

@@ -8,6 +8,7 @@ import type { KeySetManifest } from '../../shared/protocol/manifests.js';
 import { names } from '../../shared/protocol/names.js';
 import { writeParts, type KeySet } from '../../shared/protocol/objects.js';
 import type { Store } from '../../shared/protocol/store.js';
+import { option } from '../../shared/spelling.js';
 import type { Workers } from '../hosts/workers.js';
 import { checkOptions } from '../inputs/schemas.js';
 import { boundsOf } from '../numbers/integers.js';
@@ -34,7 +35,7 @@ export async function keygen(options: KeygenOptions): Promise<string> {
   const bounds = boundsOf(options.numbers, options);
   const parameters = parametersForKeys(layout, bounds);
   const { store, requireOutside } = await openHost(options, true);
-  requireOutside(options.keys, '--keys');
+  requireOutside(options.keys, option('keys'));
 
   using call = startCall(store, 0, options);
   const slots = layout === 'paper' ? PAPER_SLOTS : slotCount(parameters);

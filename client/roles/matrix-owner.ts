@@ -6,6 +6,7 @@ import { notFound, readKeySet, writeDocument } from '../../shared/protocol/objec
 import type { Store } from '../../shared/protocol/store.js';
 import { manifestVersion } from '../../shared/protocol/versions.js';
 import type { Csr } from '../../shared/sparse/csr.js';
+import { option } from '../../shared/spelling.js';
 import { openHost } from '../hosts/open.js';
 import type { Call } from '../hosts/call.js';
 import type { MatrixLike } from '../inputs/arrays.js';
@@ -52,7 +53,7 @@ export async function publishAs(
   const keyId = checkId('key', options.keyId);
   const model = toModel(input, options);
   const { store, requireOutside } = await openHost(options);
-  requireOutside(options.pattern, '--pattern');
+  requireOutside(options.pattern, option('pattern'));
   const keySet = await readKeySet(store, keyId);
   warnOfOtherKeys(keySet, options);
   const owner = await loadOwner('matrix', store, keySet, options.keys);

@@ -4,6 +4,7 @@ import { isScaled, type Numbers } from '../../shared/he/parameters.js';
 import { columnCountOf } from '../../shared/plan/plan.js';
 import type { KeySet } from '../../shared/protocol/objects.js';
 import type { Values } from '../../shared/sparse/csr.js';
+import { identifier } from '../../shared/spelling.js';
 import type { VectorInput } from '../inputs/arrays.js';
 import { toBatch, vectorShapeOf, type BatchInput, type BatchOptions } from '../inputs/batch.js';
 import { raiseDoubt, type DoubtOptions } from '../inputs/doubts.js';
@@ -94,7 +95,7 @@ function methodsOf(
     act: (matrix: PublishedMatrix, options: Options) => Promise<T>,
   ): Promise<T> {
     if (!open) {
-      const fault = `matrix ${matrixId} has been closed; call openMatrix again`;
+      const fault = `matrix ${matrixId} has been closed; call ${identifier('openMatrix')} again`;
       return Promise.reject(new HeSpmvError('BAD_USAGE', fault));
     }
     const options = {

@@ -7,6 +7,7 @@ import { count } from '../../shared/plan/cost.js';
 import type { Plan } from '../../shared/plan/plan.js';
 import { readKey, writeParts, type KeySet } from '../../shared/protocol/objects.js';
 import type { Store } from '../../shared/protocol/store.js';
+import { identifier, option } from '../../shared/spelling.js';
 import { share } from '../hosts/workers.js';
 import { progress, startCall, type Call } from '../hosts/call.js';
 import { warn, type WarningOptions } from '../inputs/option-names.js';
@@ -37,7 +38,9 @@ export async function loadOwner(
 
 export function requireKeysIfHolder(party: Party, { holder }: KeySet, keys?: string): void {
   if ((holder === party) === (keys !== undefined)) return;
-  const wayOut = keys ? 'leave out --keys' : 'give --keys the directory that keygen wrote';
+  const wayOut = keys
+    ? `leave out ${option('keys')}`
+    : `give ${option('keys')} the directory that keygen wrote`;
   throw new HeSpmvError(
     'BAD_USAGE',
     `the ${holder} owner holds the key of this key set; ${wayOut}`,
@@ -52,7 +55,10 @@ export function warnOfOtherKeys(keySet: KeySet, options: WarningOptions): void {
   for (const [name, value] of Object.entries(made)) {
     const given = (options as Record<string, unknown>)[name] ?? value;
     if (value === undefined || String(given) === value) continue;
-    warn(options, `the option ${name} is ignored: keygen made this key set with ${name} ${value}`);
+    warn(
+      options,
+      `the option ${identifier(name)} is ignored: keygen made this key set with ${identifier(name)} ${value}`,
+    );
   }
 }
 

@@ -4,13 +4,14 @@ import { revisionSchema, ticketCount, type Revision } from '../../shared/protoco
 import { names } from '../../shared/protocol/names.js';
 import { writeOrAdopt } from '../../shared/protocol/objects.js';
 import type { Store } from '../../shared/protocol/store.js';
+import { option } from '../../shared/spelling.js';
 
 export function checkQuota(quota: number | undefined, { vectorsPerJob }: Plan): void {
   if (quota === undefined) return;
   if (ticketCount({ quota, vectorsPerJob }) > 0) return;
   throw new HeSpmvError(
     'BAD_USAGE',
-    `a quota of ${quota} allows no job, as each counts as ${vectorsPerJob} vectors; give --quota ${vectorsPerJob} or more`,
+    `a quota of ${quota} allows no job, as each counts as ${vectorsPerJob} vectors; give ${option('quota', vectorsPerJob)} or more`,
   );
 }
 
@@ -25,7 +26,7 @@ export async function writeRevision(
   const stored = await writeOrAdopt(store, name, revision, revisionSchema).catch(
     (cause: unknown) => {
       if (!isDenied(cause)) throw cause;
-      const wayOut = 'if the stack is older than --quota and --update, upgrade it first';
+      const wayOut = `if the stack is older than ${option('quota')} and ${option('update')}, upgrade it first`;
       throw new HeSpmvError('ACCESS_DENIED', `${cause.message}; ${wayOut}`, { cause });
     },
   );

@@ -12,6 +12,7 @@ import { matrixSchema } from '../../shared/protocol/manifests.js';
 import { folderOf, names, PREFIX } from '../../shared/protocol/names.js';
 import { readKeySet, writeDocument } from '../../shared/protocol/objects.js';
 import type { Store } from '../../shared/protocol/store.js';
+import { byFrontEnd, option } from '../../shared/spelling.js';
 import { openHost } from '../hosts/open.js';
 import type { MatrixLike } from '../inputs/arrays.js';
 import { badInput } from '../inputs/faults.js';
@@ -88,19 +89,20 @@ async function openUpdate(
   const pattern = await readPattern(options.pattern);
   const { keyId, plan } = pattern;
   const { vectorsPerJob = 1, rowCount, entryCount, gathers } = plan;
-  const refuse = (fact: string, flag: string): never => {
+  const refuse = (fact: string, given: string): never => {
     throw new HeSpmvError(
       'BAD_USAGE',
-      `${options.pattern} was published ${fact}, which an update cannot change; leave out ${flag}, or publish a new matrix without --update`,
+      `${options.pattern} was published ${fact}, which an update cannot change; leave out ${given}, or publish a new matrix without ${option('update', true)}`,
     );
   };
-  if ((options.keyId ?? keyId) !== keyId) refuse(`under key set ${keyId}`, '--key-id');
+  if ((options.keyId ?? keyId) !== keyId) refuse(`under key set ${keyId}`, option('keyId'));
   if ((options.vectorsPerJob ?? vectorsPerJob) !== vectorsPerJob) {
-    refuse(`with --vectors-per-job ${vectorsPerJob}`, '--vectors-per-job');
+    refuse(`with ${option('vectorsPerJob', vectorsPerJob)}`, option('vectorsPerJob'));
   }
-  if (options.intercept && !plan.intercept) refuse('without room for an intercept', '--intercept');
+  if (options.intercept && !plan.intercept)
+    refuse('without room for an intercept', option('intercept', true));
   if (options.hidePattern && entryCount < rowCount * gathers.columnCount) {
-    refuse('with its pattern visible', '--hide-pattern');
+    refuse('with its pattern visible', option('hidePattern', true));
   }
   const { store } = await openHost(options);
   await nextRevision(store, pattern, { quota: options.quota });
@@ -111,22 +113,26 @@ function checkFit(model: Model, plan: Plan, { pattern, transpose }: UpdateOption
   const name = transpose ? `the transpose of ${model.name}` : model.name;
   const [rowCount, columnCount] = [plan.rowCount, columnCountOf(plan)];
   if (model.matrix.rowCount !== rowCount || model.columnCount !== columnCount) {
+    const shape = byFrontEnd({
+      command: option('shape', [rowCount, columnCount]),
+      library: 'it that shape',
+    });
     throw badInput(
       name,
-      `it is ${model.matrix.rowCount} × ${model.columnCount}, but the matrix of ${pattern} is ${rowCount} × ${columnCount}; if its last rows or columns are empty give --shape ${rowCount}x${columnCount}, and give --transpose as at first`,
+      `it is ${model.matrix.rowCount} × ${model.columnCount}, but the matrix of ${pattern} is ${rowCount} × ${columnCount}; if its last rows or columns are empty give ${shape}, and give ${option('transpose')} as at first`,
     );
   }
   if (!model.bias !== !plan.biased) {
     const fault = plan.biased
-      ? 'with a bias; give --bias again, with zeros if there is none now'
-      : 'without a bias, and has no place for one; leave out --bias, or publish a new matrix without --update';
+      ? `with a bias; give ${option('bias')} again, with zeros if there is none now`
+      : `without a bias, and has no place for one; leave out ${option('bias')}, or publish a new matrix without ${option('update', true)}`;
     throw new HeSpmvError('BAD_USAGE', `${pattern} was published ${fault}`);
   }
   const entry = firstUnplaced(plan, model.matrix);
   if (!entry) return;
   throw badInput(
     `${name}, row ${entry.row + 1}, column ${entry.column + 1}`,
-    `${pattern} has no place for this entry (counting from 1); take it out, or publish a new matrix without --update`,
+    `${pattern} has no place for this entry (counting from 1); take it out, or publish a new matrix without ${option('update', true)}`,
   );
 }
 
@@ -140,13 +146,13 @@ function checkTransposed(
   if (atFirst && now === undefined) {
     throw new HeSpmvError(
       'BAD_USAGE',
-      `${options.pattern} was published with --transpose; give it again, or give --no-transpose if the new values are transposed already`,
+      `${options.pattern} was published with ${option('transpose', true)}; give it again, or give ${option('transpose', false)} if the new values are transposed already`,
     );
   }
   if (atFirst !== false || !now) return;
   raiseDoubt(
     options,
-    `${options.pattern} was published without --transpose, and this update has it; unless the new values were saved the other way round, update again without it`,
+    `${options.pattern} was published without ${option('transpose', true)}, and this update has it; unless the new values were saved the other way round, update again without it`,
   );
 }
 

@@ -1,4 +1,5 @@
 import { HeSpmvError } from '../errors.js';
+import { option } from '../spelling.js';
 import { SignInFailed } from './credentials.js';
 import type { RequestError } from './retry.js';
 
@@ -58,7 +59,10 @@ function diagnose(error: RequestError): Diagnosis {
     return ['NO_CREDENTIALS', `the bucket is in another region; set AWS_REGION=${bucketRegion}`];
   }
   if (name === 'NoSuchBucket') {
-    return ['NOT_FOUND', "there is no such bucket; pass the stack's Store output as --store"];
+    return [
+      'NOT_FOUND',
+      `there is no such bucket; pass the stack's Store output as ${option('store')}`,
+    ];
   }
   if (name.startsWith('AccessDenied')) {
     // Within an organisation S3 names the kind of policy that refused, which may not be the stack's.

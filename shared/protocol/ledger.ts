@@ -133,5 +133,3 @@ export function removedMatrix(matrixId: string): HeSpmvError {
     `matrix ${matrixId} was removed and takes no more jobs; use the pattern file of another matrix`,
   );
 }
-
-export const RAISE_QUOTA = 'ask the matrix owner to raise it with publish --update --quota';

@@ -7,6 +7,7 @@ import { damaged, expired, misplaced, replaced, type Version } from './faults.js
 import { LIMITS } from './limits.js';
 import { keySetSchema, requestSchema, type KeySetManifest, type Request } from './manifests.js';
 import { names, PREFIX } from './names.js';
+import { checkIdAndStore } from './remedies.js';
 import type { Store } from './store.js';
 
 export interface KeySet extends KeySetManifest {
@@ -118,6 +119,6 @@ export async function readRequest(store: Store, jobId: string): Promise<Request>
 export function notFound(store: Store, kind: string, id: string): HeSpmvError {
   return new HeSpmvError(
     'NOT_FOUND',
-    `there is no ${kind} ${id} in ${store.location}; check the id and --store`,
+    `there is no ${kind} ${id} in ${store.location}; ${checkIdAndStore()}`,
   );
 }

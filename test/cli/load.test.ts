@@ -5,8 +5,11 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { loadBias, loadMatrix, loadVectors } from '../../client/cli/load.js';
 import { createProgram } from '../../client/cli/program.js';
 import { terminal } from '../../client/cli/terminal.js';
+import { spellFor } from '../../shared/spelling.js';
 import { denseOf, listsOf, market, saved } from '../files/support/read.js';
 import { temporaryDirectory } from '../support/files.js';
+
+spellFor('command');
 
 afterEach(() => vi.restoreAllMocks());
 

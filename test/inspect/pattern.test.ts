@@ -41,7 +41,7 @@ test('a pattern file of the first release takes its keys from the store', async 
   const { pattern, store } = openSample(
     fileURLToPath(new URL('../formats/samples/v1/reals', import.meta.url)),
   );
-  await expect(inspectPattern(pattern)).rejects.toThrow('give --store');
+  await expect(inspectPattern(pattern)).rejects.toThrow('give `store`');
   expect(await inspectPattern(pattern, { store })).toMatchObject({
     numbers: 'real',
     holder: 'vector',

@@ -20,7 +20,7 @@ describe.each(['packed', 'paper'])('multiply in the %s layout', (layout) => {
     const options = { layout, onProgress: ({ phase }) => phases.push(phase) };
     await expect(multiply(pair, [2n ** 58n, 1n], options)).rejects.toMatchObject({
       code: 'OUT_OF_RANGE',
-      message: expect.stringMatching(/row 1.*288230376151711745.*--numbers real/),
+      message: expect.stringMatching(/row 1.*288230376151711745.*`numbers: "real"`/),
     });
     expect(phases).toEqual([]);
   });
@@ -37,7 +37,7 @@ describe('the default bounds', () => {
       );
     const uploads = [];
     const options = { onProgress: (progress) => uploads.push(progress) };
-    await expect(publish(row(2 ** 20, -1), options)).rejects.toThrow(/row 1.*--max-row-sum/);
+    await expect(publish(row(2 ** 20, -1), options)).rejects.toThrow(/row 1.*`maxRowSum`/);
     await expect(publish(row(1, 0.5), options)).rejects.toThrow(/column 2: 0.5 is not an integer/);
     await publish(row(2 ** 19, -(2 ** 19)));
     const batch = (last) =>
@@ -48,7 +48,7 @@ describe('the default bounds', () => {
         ],
         options,
       );
-    await expect(batch(-(2 ** 18) - 1)).rejects.toThrow(/vector 2, entry 2.*--max-vector/);
+    await expect(batch(-(2 ** 18) - 1)).rejects.toThrow(/vector 2, entry 2.*`maxVector`/);
     await expect(batch(0.5)).rejects.toThrow(/vector 2, entry 2: 0.5 is not an integer/);
     expect(uploads).toEqual([]);
   });

@@ -68,7 +68,9 @@ test('results are rounded to a decimal grid', async () => {
 
 test('fractions are refused where integers are asked for', async () => {
   const matrix = coo(1, 1, [[0, 0, 1]]);
-  await expect(multiply(matrix, [0.5], { numbers: 'integer' })).rejects.toThrow('--numbers real');
+  await expect(multiply(matrix, [0.5], { numbers: 'integer' })).rejects.toThrow(
+    '`numbers: "real"`',
+  );
   await expect(multiply(matrix, [0.5], { layout: 'paper' })).rejects.toThrow('integers only');
   await expect(multiply(matrix, [1], { ...real, layout: 'paper' })).rejects.toThrow(
     'integers only',
@@ -95,6 +97,8 @@ describe.each(['matrix', 'vector'])('with the key at the %s owner', (holder) => 
     expectAccurate(y, matrix, [0.3], holder);
     const [first, second] = (await decryptAll(jobId)).blocks[0].parts[1].slots;
     expect(Math.round(first) === Math.round(second)).toBe(holder === 'vector');
-    expect(warnings).toEqual(holder === 'vector' ? [expect.stringMatching(/row 2.*--holder/)] : []);
+    expect(warnings).toEqual(
+      holder === 'vector' ? [expect.stringMatching(/row 2.*`holder: "matrix"`/)] : [],
+    );
   });
 });

@@ -61,6 +61,6 @@ test('a shape past the limit is refused, and so is the paper layout', async () =
   });
   expect((await inspect(huge)).otherwise).toBeUndefined();
   await expect(inspect(coo(1, 1, []), { hidePattern: true, layout: 'paper' })).rejects.toThrow(
-    '--layout packed',
+    '`layout: "packed"`',
   );
 });

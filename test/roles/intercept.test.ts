@@ -50,8 +50,12 @@ test('an intercept needs room, which only a first publish makes, and must keep t
     ...bounds,
   });
   await publish(matrix);
-  await expect(submit([[1, 1]], { intercepts: [2] })).rejects.toThrow(/publish with --intercept/);
-  await expect(publish(matrix, { update: true, intercept: true })).rejects.toThrow(/--intercept/);
+  await expect(submit([[1, 1]], { intercepts: [2] })).rejects.toThrow(
+    /publish with `intercept: true`/,
+  );
+  await expect(publish(matrix, { update: true, intercept: true })).rejects.toThrow(
+    /`intercept: true`/,
+  );
 
   await expect(publish({ ...matrix, values: [1, 1, 8] }, { intercept: true })).rejects.toThrow(
     /row 3: its magnitudes, and 1 for the intercept, add up to 9/,
@@ -169,7 +173,7 @@ describe('in a file', () => {
 
   test.each([
     ['const,1\nIntercept,2\nage,1\ndose,2\n', { columnNames }, /keep one/],
-    ['term,w\nconst,1\nage,1\n', { columnNames }, /"dose".*--missing zero/],
+    ['term,w\nconst,1\nage,1\n', { columnNames }, /"dose".*`missing: "zero"`/],
     ['term,w\nage,1\nage,2\n', { columnNames, missing: 'zero' }, /"age" is used more than once/],
     ['index,w\n1,7\n3,5\n', { length: 5, missing: 'zero' }, /from 0 or from 1/],
     ['7\n5\n', { length: 5, missing: 'zero' }, /2 values/],

@@ -52,7 +52,7 @@ test('inspect suggests a number only where it pays, and then a vector takes unde
 });
 
 test.each([
-  [{ layout: 'paper', vectorsPerJob: 2 }, /paper layout has no --vectors-per-job/],
+  [{ layout: 'paper', vectorsPerJob: 2 }, /paper layout has no `vectorsPerJob`/],
   [{ vectorsPerJob: 4097 }, /from 1 to 4096/],
   [{ vectorsPerJob: 0 }, /from 1 to 4096/],
 ])('%j is refused', async (options, words) => {

@@ -51,9 +51,7 @@ test('the bounds count a bias, to the last unit', async () => {
     -1000n,
     -700n,
   ]);
-  await expect(publish(matrix, { bias: [501, 0, 0] })).rejects.toThrow(
-    /row 1.*bias.*--max-row-sum/,
-  );
+  await expect(publish(matrix, { bias: [501, 0, 0] })).rejects.toThrow(/row 1.*bias.*`maxRowSum`/);
   await expect(publish(matrix, { bias: [0, 0.5, 0] })).rejects.toThrow(/bias, entry 2: 0.5 is not/);
   await expect(publish(matrix, { bias: [0, 0] })).rejects.toThrow(
     /2 entries, but the matrix has 3 rows/,

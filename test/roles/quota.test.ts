@@ -57,7 +57,7 @@ test('the functions admit exactly the quota, and a refused job runs once it is r
   const jobs = await Promise.all([1, 2, 3, 4, 5].map((it) => force(idOf(it), [it, 1, 2])));
   const refused = jobs.filter(({ state }) => state === 'failed');
   expect(refused.map(({ causeCode }) => causeCode)).toEqual(Array(2).fill('QUOTA_EXCEEDED'));
-  expect(refused[0].cause).toMatch(/quota of 3 vectors; ask .* --update --quota, then retry/);
+  expect(refused[0].cause).toMatch(/quota of 3 vectors; ask .* `raiseQuota\(\)`, then retry/);
   expect(await left()).toBe(0);
 
   await raiseQuota({ ...at, pattern, quota: 4 });
@@ -137,7 +137,7 @@ test('a quota that is no count, allows no job or is lower than before is refused
   const before = filesUnder(at.store);
   for (const [call, words] of [
     ...[0, -1, 1.5, '3', Infinity].map((quota) => [() => publish(A, { quota }), /quota must be/]),
-    [() => publish(A, { quota: 3, vectorsPerJob: 4 }), /allows no job.* --quota 4 or more/],
+    [() => publish(A, { quota: 3, vectorsPerJob: 4 }), /allows no job.* `quota: 4` or more/],
     [() => raiseQuota({ ...at, pattern, quota: 4 }), /cannot be lowered to 4/],
     [() => publish(A, { update: true, quota: 4 }), /cannot be lowered to 4/],
   ]) {

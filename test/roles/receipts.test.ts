@@ -308,8 +308,8 @@ describe('a job that was removed', () => {
     const batch = open();
     await batch.submit();
     const store = dirname(batch.receipt);
-    await expect(statusBatch({ ...batch.options, store })).rejects.toThrow(/check --store/);
-    await expect(batch.results({ store })).rejects.toThrow(/check --store/);
+    await expect(statusBatch({ ...batch.options, store })).rejects.toThrow(/check `store`/);
+    await expect(batch.results({ store })).rejects.toThrow(/check `store`/);
   });
 });
 
@@ -355,7 +355,7 @@ test('tidy drops the vector and partials of a finished job, and keeps those of a
   expect(left()).toEqual([]);
   await batch.expectWhole(ids);
   await expect(batch.submit({ store: 's3://bucket', tidy: true })).rejects.toThrow(
-    /leave out --tidy/,
+    /leave out `tidy: true`/,
   );
 });
 

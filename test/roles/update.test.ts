@@ -97,15 +97,15 @@ test('what does not fit the pattern file is refused, and nothing is written', as
   for (const [matrix, options, code, words] of [
     [stray, {}, 'BAD_INPUT', /^the matrix, row 2, column 3: .* no place/],
     [stray, { transpose: true }, 'BAD_INPUT', /^the transpose of the matrix, row 3, column 2: /],
-    [diagonal(1, 2), {}, 'BAD_INPUT', /it is 2 × 2, .* is 3 × 3; .* --shape 3x3/],
+    [diagonal(1, 2), {}, 'BAD_INPUT', /it is 2 × 2, .* is 3 × 3; .* give it that shape/],
     [diagonal(1, 2, 101), {}, 'OUT_OF_RANGE', /row 3/],
-    [diagonal(1, 2, 0.5), {}, 'BAD_INPUT', /--numbers real/],
+    [diagonal(1, 2, 0.5), {}, 'BAD_INPUT', /`numbers: "real"`/],
     [diagonal(1, 2, 3), { bias: [1, 1, 1] }, 'BAD_USAGE', /without a bias/],
-    [diagonal(1, 2, 3), { pattern: biased }, 'BAD_USAGE', /give --bias again/],
-    [diagonal(1, 2, 3), { hidePattern: true }, 'BAD_USAGE', /leave out --hide-pattern/],
-    [diagonal(1, 2, 3), { vectorsPerJob: 2 }, 'BAD_USAGE', /leave out --vectors-per-job/],
-    [diagonal(1, 2, 3), { keyId: 'a'.repeat(64) }, 'BAD_USAGE', /leave out --key-id/],
-    [diagonal(1, 2, 3), { keys: undefined }, 'BAD_USAGE', /give --keys/],
+    [diagonal(1, 2, 3), { pattern: biased }, 'BAD_USAGE', /give `bias` again/],
+    [diagonal(1, 2, 3), { hidePattern: true }, 'BAD_USAGE', /leave out `hidePattern: true`/],
+    [diagonal(1, 2, 3), { vectorsPerJob: 2 }, 'BAD_USAGE', /leave out `vectorsPerJob`/],
+    [diagonal(1, 2, 3), { keyId: 'a'.repeat(64) }, 'BAD_USAGE', /leave out `keyId`/],
+    [diagonal(1, 2, 3), { keys: undefined }, 'BAD_USAGE', /give `keys`/],
   ]) {
     const call = () => publishWith(matrix, { store, pattern, keys, update: true, ...options });
     expect(await refusal(call)).toMatchObject({ code, message: expect.stringMatching(words) });
@@ -183,7 +183,9 @@ test('a square matrix that was published transposed is not updated the other way
   const flipped = { ...second, rowIndices: second.columnIndices, columnIndices: second.rowIndices };
   const x = [1, 10, 100];
   await publish(first, { transpose: true });
-  await expect(publish(second, { update: true })).rejects.toThrow(/published with --transpose/);
+  await expect(publish(second, { update: true })).rejects.toThrow(
+    /published with `transpose: true`/,
+  );
   await publish(flipped, { update: true, transpose: false });
   await publish(second, { update: true, transpose: true });
   expectRightAs(SMALL, await result((await submit([x]))[0]), flipped, x);
@@ -191,7 +193,7 @@ test('a square matrix that was published transposed is not updated the other way
   const warnings = [];
   await publish(first, { onWarning: () => undefined });
   await publish(second, { update: true, transpose: true, onWarning: (it) => warnings.push(it) });
-  expect(warnings).toEqual([expect.stringContaining('published without --transpose')]);
+  expect(warnings).toEqual([expect.stringContaining('published without `transpose: true`')]);
 });
 
 test('a batch whose jobs used different values says so, and a raised quota changes none', async () => {

@@ -1,5 +1,6 @@
 import { quote } from '../../../shared/errors.js';
 import { LIMITS } from '../../../shared/protocol/limits.js';
+import { option } from '../../../shared/spelling.js';
 import { atLine, badInput, checkLimit, counted } from '../../inputs/faults.js';
 import type { Settings } from '../../inputs/read-options.js';
 import type { ByteSource } from '../bytes/byte-source.js';
@@ -130,7 +131,7 @@ export async function readJsonVectors(
   if (!named && stated === undefined && open && count > 1 && length > 1) {
     throw badInput(
       source.name,
-      'the inner arrays may be the vectors or the rows of a table; pass --vectors-in rows if they are the vectors, or --vectors-in columns, or name each vector, as in {"a": [1, 2], "b": [3, 4]}',
+      `the inner arrays may be the vectors or the rows of a table; pass ${option('vectorsIn', 'rows')} if they are the vectors, or ${option('vectorsIn', 'columns')}, or name each vector, as in {"a": [1, 2], "b": [3, 4]}`,
     );
   }
   const innerAreVectors = named

@@ -1,6 +1,7 @@
 import { quote } from '../../../shared/errors.js';
 import { cooToCsr } from '../../../shared/sparse/coo.js';
 import type { Csr } from '../../../shared/sparse/csr.js';
+import { option } from '../../../shared/spelling.js';
 import { isBlank, isComment, splitCells } from '../text/cells.js';
 import { INEXACT } from '../text/decimal.js';
 import { EntryList } from '../text/entry-list.js';
@@ -166,8 +167,8 @@ function indexAt(rows: Rows, cell: 0 | 1, size: number, base: 0 | 1 | undefined)
   const axis = cell === 0 ? 'row' : 'column';
   if (!whole) throw badInput(rows.place, `${axis} ${index} is not a whole number`);
   let wayOut = index < 1 ? 'Matrix Market counts from 1' : 'correct it or the size line';
-  if (base === 1 && index === 0) wayOut += '; pass --index-base 0 if this file does not';
-  if (base === 0) wayOut = 'correct it, or drop --index-base 0';
+  if (base === 1 && index === 0) wayOut += `; pass ${option('indexBase', 0)} if this file does not`;
+  if (base === 0) wayOut = `correct it, or drop ${option('indexBase', 0)}`;
   throw badInput(
     rows.place,
     `${axis} ${index} is outside the declared ${counted(size, axis)}; ${wayOut}`,

@@ -1,4 +1,5 @@
 import { quote } from '../../../shared/errors.js';
+import { option } from '../../../shared/spelling.js';
 import { badInput } from '../../inputs/faults.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
 import type { Settings } from '../../inputs/read-options.js';
@@ -25,7 +26,7 @@ export async function readEdgeDicts(
   if (asked && (asked[0] !== '1' || asked[1] !== '2')) {
     throw badInput(
       lines.name,
-      'the nodes are in columns 1 and 2; pass --entry-columns 1,2,ATTRIBUTE',
+      `the nodes are in columns 1 and 2; pass ${option('entryColumns', ['1', '2', 'ATTRIBUTE'])}`,
     );
   }
   const key = asked ? asked.at(2) : 'weight';
@@ -54,14 +55,14 @@ export async function readEdgeDicts(
   if (!weighted && asked?.[2]) {
     throw badInput(
       lines.name,
-      `no edge has the attribute ${quote(asked[2])}; correct --entry-columns`,
+      `no edge has the attribute ${quote(asked[2])}; correct ${option('entryColumns')}`,
     );
   }
   if (!weighted && !asked && other) {
     const doubt = `no edge has a weight, so each counts 1 and ${quote(other)} is left out`;
     raiseDoubt(
       settings,
-      `${lines.name}: ${doubt}; pass --entry-columns 1,2 or --entry-columns 1,2,${other}`,
+      `${lines.name}: ${doubt}; pass ${option('entryColumns', ['1', '2'])} or ${option('entryColumns', ['1', '2', other])}`,
     );
   }
   const { matrix, reading } = entries.finish(declared.square ?? true);

@@ -2,6 +2,7 @@
  * PLINK's genotypes as text. Each number counts the copies of one allele, from 0 to 2. A .raw file
  * has a line for each sample, and a .traw file has one for each variant.
  */
+import { option } from '../../../shared/spelling.js';
 import { badInput, counted } from '../../inputs/faults.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
 import type { Settings } from '../../inputs/read-options.js';
@@ -139,11 +140,14 @@ function fillGaps(
   const gapCount = values.reduce((count, value) => count + (Number.isNaN(value) ? 1 : 0), 0);
   const fault = `${counted(gapCount, 'genotype is', 'genotypes are')} missing (NA)`;
   if (settings.missingGenotypes === 'refuse') {
-    throw badInput(name, `${fault}; impute them, or pass --missing-genotypes mean`);
+    throw badInput(name, `${fault}; impute them, or pass ${option('missingGenotypes', 'mean')}`);
   }
   if (!settings.missingGenotypes) {
     const doubt = `${fault}, and each is taken as its variant's mean, as in plink2 --score`;
-    raiseDoubt(settings, `${name}: ${doubt}; pass --missing-genotypes mean if that is meant`);
+    raiseDoubt(
+      settings,
+      `${name}: ${doubt}; pass ${option('missingGenotypes', 'mean')} if that is meant`,
+    );
   }
   for (let variant = 0; variant < variantCount; variant++) {
     const known = (founders.length > 0 ? founders : samples)

@@ -1,7 +1,8 @@
 import { quote } from '../../../shared/errors.js';
+import { option } from '../../../shared/spelling.js';
 import { atLine, badInput } from '../../inputs/faults.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
-import { flagFor, type Settings } from '../../inputs/read-options.js';
+import { decimalOption, type Settings } from '../../inputs/read-options.js';
 import { type Delimiter, isBlank, isComment, splitCells, wordsOf } from '../text/cells.js';
 import type { Line, Sample } from '../text/lines.js';
 import { isNumber, reading } from '../text/number-style.js';
@@ -92,9 +93,10 @@ function commaAfterLabel(sample: Sample, settings: Settings): Delimiter | undefi
   if (labels.includes(undefined) || new Set(labels).size < Math.max(rows.length, 2))
     return undefined;
   if (settings.decimal === 'comma') return groupsThousands(sample, settings) ? '\t' : ' ';
-  const flag = flagFor(settings, 'decimal');
+  const comma = decimalOption(settings, 'comma');
+  const point = decimalOption(settings, 'point');
   const doubt = `${quote(rows[0].text)} is split at the comma, which may be a decimal mark`;
-  const wayOut = `pass ${flag} comma if it is, or ${flag} point`;
+  const wayOut = `pass ${comma} if it is, or ${point}`;
   if (!settings.decimal)
     raiseDoubt(settings, `${atLine(sample.name, rows[0].number)}: ${doubt}; ${wayOut}`);
   return ',';
@@ -113,8 +115,7 @@ function groupsThousands(sample: Sample, settings: Settings): boolean {
   const place = atLine(sample.name, rows[split].number);
   const doubt = `${quote(amounts[split])} may be one number or several`;
   if (rows.some(({ text }, at) => text.trim() !== amounts[at] && isNumber(amounts[at]) && at > 0)) {
-    const wayOut =
-      'put a tab or a semicolon after each label if it is one, or pass --thousands none';
+    const wayOut = `put a tab or a semicolon after each label if it is one, or pass ${option('thousands', 'none')}`;
     if (settings.thousands) throw badInput(place, `${doubt}; ${wayOut}`);
     raiseDoubt(settings, `${place}: ${doubt}, and is read as several; ${wayOut}`);
     return false;
@@ -122,7 +123,7 @@ function groupsThousands(sample: Sample, settings: Settings): boolean {
   if (settings.thousands) return true;
   const widths = new Set(amounts.map((text) => text.split(' ').length));
   const one = amounts.some((text) => / 0\d\d|,/.test(text)) && amounts.length > 1;
-  const wayOut = 'pass --thousands blank if it is one, or --thousands none';
+  const wayOut = `pass ${option('thousands', 'blank')} if it is one, or ${option('thousands', 'none')}`;
   if (widths.size > 1 && !one) throw badInput(place, `${doubt}; ${wayOut}`);
   // One line of values is the whole vector, if it has the length.
   if (amounts.length > 1 || !widths.has(settings.length!))
@@ -164,19 +165,20 @@ function commaOrMark(sample: Sample, settings: Settings): Delimiter {
   if (!named && settings.decimal === 'comma') return ' ';
   if (named && settings.decimal === undefined) return delimiter;
   const place = atLine(sample.name, lines[start + texts.indexOf(withComma[0])].number);
-  const flag = flagFor(settings, 'decimal');
+  const comma = decimalOption(settings, 'comma');
+  const point = decimalOption(settings, 'point');
   if (named) {
     // The header speaks against the flag, which wins unless it may be meant for another file.
     const obeyed = !settings.shared?.decimal;
     const read = `${quote(withComma[0])} is read as ${obeyed ? 'one number' : 'two numbers'} under the header ${quote(header)}`;
     raiseDoubt(
       settings,
-      `${place}: ${read}; pass ${flag} ${obeyed ? 'point if these are two columns' : 'comma if it is one'}`,
+      `${place}: ${read}; pass ${obeyed ? `${point} if these are two columns` : `${comma} if it is one`}`,
     );
     return obeyed ? ' ' : delimiter;
   }
   if (even && fitAsCells(texts, widths[1], settings.length)) return delimiter;
-  const doubt = `${quote(withComma[0])} may be one number or several; pass ${flag} comma if commas are decimal marks, or ${flag} point if they separate columns, and remove any thousands separators`;
+  const doubt = `${quote(withComma[0])} may be one number or several; pass ${comma} if commas are decimal marks, or ${point} if they separate columns, and remove any thousands separators`;
   throw badInput(place, doubt);
 }
 

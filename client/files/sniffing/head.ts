@@ -1,8 +1,9 @@
 /** Where a table's titles and header end and its rows begin. */
 import { quote } from '../../../shared/errors.js';
+import { option } from '../../../shared/spelling.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
 import { atLine, badInput, counted } from '../../inputs/faults.js';
-import { flagFor, type Settings } from '../../inputs/read-options.js';
+import { headerOption, type Settings } from '../../inputs/read-options.js';
 import { rolesIn } from '../tables/entry-columns.js';
 import { areKnown, knownAmong } from '../tables/evidence.js';
 import { areDigits, areDistinct, areIndices, isFeatureName, isKeyName } from '../tables/words.js';
@@ -51,7 +52,7 @@ export function readHead(
     checkTitle(sample, row, is, settings);
     if (header || settings.header || !is.fits || !model.isData(row)) return;
     const doubt = `${quote(row.text)} is read as a title, but may be a row`;
-    const wayOut = `pass ${flagFor(settings, 'header')} if it is a title, or move it under the header`;
+    const wayOut = `pass ${headerOption(settings, true)} if it is a title, or move it under the header`;
     raiseDoubt(settings, `${atLine(sample.name, row.number)}: ${doubt}; ${wayOut}`);
   });
   const head = { lines, sample, delimiter, above, body };
@@ -119,7 +120,7 @@ function nameRowsOf(
         place,
         `${fault}; give each column a name, and quote any cell that holds a delimiter`,
       );
-    const flag = settings.length === undefined ? 'row-labels' : 'index-column';
+    const labels = settings.length === undefined ? 'rowLabels' : 'indexColumn';
     const settled =
       settings.rowLabels ?? settings.indexColumn ?? settings.indexBase ?? settings.matrixAs;
     if (
@@ -129,7 +130,7 @@ function nameRowsOf(
     )
       raiseDoubt(
         settings,
-        `${place}: ${fault}, which is read as a title; pass --${flag} if the first column labels the rows, or --no-${flag}`,
+        `${place}: ${fault}, which is read as a title; pass ${option(labels, true)} if the first column labels the rows, or ${option(labels, false)}`,
       );
   }
   // NumPy and SNAP name the columns in a comment.
@@ -223,13 +224,13 @@ function checkTitle(
     throw badInput(atLine(name, number), `${fault}; save them in full, with writematrix`);
   }
   if (settings.header === false && !settings.shared?.header) {
-    refuse(`drop ${flagFor(settings, 'header', true)}`);
+    refuse(`drop ${headerOption(settings, false)}`);
   }
   if (is.header) return;
   const resemblesRow = is.overHeader
     ? cells.every(resemblesNumber) && !settings.header
     : is.fits?.some(resemblesNumber) || cells.slice(0, 2).every(resemblesNumber);
-  if (resemblesRow) refuse(`pass ${flagFor(settings, 'header')} if this is a header`);
+  if (resemblesRow) refuse(`pass ${headerOption(settings, true)} if this is a header`);
 }
 
 function noNumbers({ name }: Sample, rows: readonly Row[]): Error {

@@ -10,7 +10,7 @@
 import { quote } from '../../../shared/errors.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
 import { atLine } from '../../inputs/faults.js';
-import { flagFor, type Settings } from '../../inputs/read-options.js';
+import { headerOption, type Settings } from '../../inputs/read-options.js';
 import { areDigits, areDistinct } from '../tables/words.js';
 import type { Sample } from '../text/lines.js';
 import { areYears } from './numeric-header.js';
@@ -59,7 +59,7 @@ export function twoLevelHead(
   if (numbered && !labels && !settings.header && !settings.known?.has(names.at(-1)!)) {
     const { number, text } = rows[end - 1];
     const doubt = `${quote(text)} is read as a second line of names, since those above it repeat`;
-    const wayOut = `pass ${flagFor(settings, 'header')} if it is, or make the names above it differ`;
+    const wayOut = `pass ${headerOption(settings, true)} if it is, or make the names above it differ`;
     raiseDoubt(settings, `${atLine(sample.name, number)}: ${doubt}; ${wayOut}`);
   }
   return { top, start: labels ? end + 1 : end, names };

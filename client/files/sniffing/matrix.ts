@@ -1,9 +1,10 @@
 /** Turns the text of a matrix into a table. Its header depends on whether the lines are entries. */
 import { HeSpmvError, quote } from '../../../shared/errors.js';
+import { option } from '../../../shared/spelling.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
 import { badInput, counted } from '../../inputs/faults.js';
-import { flagFor, type Settings } from '../../inputs/read-options.js';
-import { ENTRY_COLUMNS, isRoleName, numberColumns, rolesIn } from '../tables/entry-columns.js';
+import { headerOption, type Settings } from '../../inputs/read-options.js';
+import { anyEntryColumns, isRoleName, numberColumns, rolesIn } from '../tables/entry-columns.js';
 import { withEvidence } from '../tables/evidence.js';
 import { kindOf, readMatrixTable } from '../tables/matrix-table.js';
 import type { NamedMatrix } from '../tables/reading.js';
@@ -76,7 +77,7 @@ function doubtThousands({ delimiter, names, body, place }: TextTable, settings: 
   const doubt = `${quote(body[0].text)} may end in one number, but each blank is read as the end of a cell`;
   raiseDoubt(
     settings,
-    `${place}: ${doubt}; remove blanks between thousands, or pass --matrix-as dense`,
+    `${place}: ${doubt}; remove blanks between thousands, or pass ${option('matrixAs', 'dense')}`,
   );
 }
 
@@ -85,7 +86,7 @@ function doubtComment({ above, names, place, width }: TextTable, settings: Setti
   const [row, column, value] = rolesIn(names);
   if (above.length > 0 || (row >= 0 && column >= 0) || value < 0 || value > 1 || width < 3) return;
   const doubt = `the comment ${quote(names!.join(' '))} is taken to put the values in column ${value + 1}`;
-  raiseDoubt(settings, `${place}: ${doubt}; pass ${ENTRY_COLUMNS}`);
+  raiseDoubt(settings, `${place}: ${doubt}; pass ${anyEntryColumns()}`);
 }
 
 /** pandas heads unnamed columns with 0,1,2, which is also a possible entry. */
@@ -104,7 +105,7 @@ function withEntryHeader(table: TextTable, declared: Declared, settings: Setting
   } else if (header && !isHeader && !explained && !countsFrom(1, first)) {
     throw badInput(
       place,
-      `${quote(body[0].text)} is an entry, not a header; drop ${flagFor(settings, 'header')} or the line`,
+      `${quote(body[0].text)} is an entry, not a header; drop ${headerOption(settings, true)} or the line`,
     );
   } else if (header && !explained) return underFirstRow(table);
   if (header && isHeader) return underFirstRow(table);

@@ -1,7 +1,7 @@
 import { quote } from '../../../shared/errors.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
 import { atLine, badInput } from '../../inputs/faults.js';
-import { flagFor, type Settings } from '../../inputs/read-options.js';
+import { headerOption, type Settings } from '../../inputs/read-options.js';
 import { rolesIn } from '../tables/entry-columns.js';
 import type { Delimiter } from '../text/cells.js';
 import type { Lines, Sample } from '../text/lines.js';
@@ -50,7 +50,7 @@ export function namedEdgesHead(
   if (first.cells.some((cell) => nodes.has(cell) || settings.known?.has(cell))) return under(-1);
   const isHeader = settings.header ?? settings.known !== undefined;
   const doubt = `${quote(first.text)} may be a header or an edge, and is read as ${isHeader ? 'a header' : 'an edge'}`;
-  const flags = `${flagFor(settings, 'header')} or ${flagFor(settings, 'header', true)}`;
+  const flags = `${headerOption(settings, true)} or ${headerOption(settings, false)}`;
   raiseDoubt(settings, `${atLine(sample.name, first.number)}: ${doubt}; pass ${flags}`);
   return under(isHeader ? 0 : -1);
 }

@@ -1,7 +1,7 @@
 /** A first row of numbers may be a header: pandas writes 0,1,2 there, and people write years. */
 import { HeSpmvError, quote } from '../../../shared/errors.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
-import { flagFor, type Settings } from '../../inputs/read-options.js';
+import { headerOption, type Settings } from '../../inputs/read-options.js';
 import { cellsAt } from '../text/cells.js';
 import { type TextTable, withoutFirstRow } from './text-table.js';
 import { areDigits, countsFrom, rises } from '../tables/words.js';
@@ -11,7 +11,7 @@ export function underFirstRow(table: TextTable): TextTable {
 }
 
 export function headerDoubt({ place, body }: TextTable, other: string, settings: Settings): string {
-  const flags = `${flagFor(settings, 'header')} or ${flagFor(settings, 'header', true)}`;
+  const flags = `${headerOption(settings, true)} or ${headerOption(settings, false)}`;
   return `${place}: ${quote(body[0].text)} may be a header or ${other}; pass ${flags}`;
 }
 

@@ -1,8 +1,9 @@
 /** A first line that gives the sizes of the table, and no data. */
 import { quote } from '../../../shared/errors.js';
+import { option } from '../../../shared/spelling.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
 import { badInput } from '../../inputs/faults.js';
-import { flagFor, type Settings } from '../../inputs/read-options.js';
+import { headerOption, type Settings } from '../../inputs/read-options.js';
 import type { Entries } from '../tables/entries.js';
 import type { Declared } from '../tables/table.js';
 import { reading } from '../text/number-style.js';
@@ -19,7 +20,10 @@ export function withSizeLine(
   const plausible =
     cells.length <= 3 && cells.every((cell, at) => (at < 2 ? /^[1-9]\d*$/ : /^\d+$/).test(cell));
   if (settings.sizeLine && !plausible) {
-    throw badInput(place, `${quote(body[0].text)} is no line of sizes; drop --size-line`);
+    throw badInput(
+      place,
+      `${quote(body[0].text)} is no line of sizes; drop ${option('sizeLine', true)}`,
+    );
   }
   const later = body.slice(1);
   const differs =
@@ -79,7 +83,7 @@ export function checkSizeLine(
   const width = value === undefined ? Math.max(rows.first, columns.first) : columns.first;
   if (rows.first === 0 || rows.first < rows.largestLater || width < columns.largestLater) return;
   const doubt = `${quote(table.body[0].text)} may be a size line`;
-  const wayOut = `pass --size-line if it is, and --no-size-line or ${flagFor(settings, 'header', !headed)} if it is an entry`;
+  const wayOut = `pass ${option('sizeLine', true)} if it is, and ${option('sizeLine', false)} or ${headerOption(settings, !!headed)} if it is an entry`;
   if (stated === later) throw badInput(table.place, `${doubt}; ${wayOut}`);
   const plausible =
     value === undefined
@@ -91,6 +95,6 @@ export function checkSizeLine(
   if (plausible && !(headed && table.names))
     raiseDoubt(
       settings,
-      `${table.place}: ${doubt}, but is read as an entry; pass --size-line or --no-size-line`,
+      `${table.place}: ${doubt}, but is read as an entry; pass ${option('sizeLine', true)} or ${option('sizeLine', false)}`,
     );
 }

@@ -1,4 +1,5 @@
 import { quote } from '../../../shared/errors.js';
+import { option } from '../../../shared/spelling.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
 import { badInput } from '../../inputs/faults.js';
 import type { Settings } from '../../inputs/read-options.js';
@@ -42,6 +43,9 @@ function withoutLooseNames(table: TextTable, settings: Settings): TextTable {
   const places = keys && (rises(cells) || isNumbering(cells) || hitsIn(cells, known) > 0);
   if (places || !(keys || isKeyName(phrase))) return table;
   const doubt = `column 1 is read as a vector, but the comment ${quote(phrase)} may say that it labels the rows`;
-  raiseDoubt(settings, `${place}: ${doubt}; pass --no-index-column, or --index-column if it does`);
+  raiseDoubt(
+    settings,
+    `${place}: ${doubt}; pass ${option('indexColumn', false)}, or ${option('indexColumn', true)} if it does`,
+  );
   return tableOf({ ...table, nameRows: [] });
 }

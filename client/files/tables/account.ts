@@ -3,6 +3,7 @@
  * the whole file, and take no guess as a reason: only a flag, the format, or proof.
  */
 import { quote } from '../../../shared/errors.js';
+import { option } from '../../../shared/spelling.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
 import { atLine } from '../../inputs/faults.js';
 import type { Settings } from '../../inputs/read-options.js';
@@ -52,7 +53,10 @@ export function accountForTotals(grid: Grid, kept: Axis, file: string, settings:
     if (proven.has(row) && !settings.otherTotals?.has(label)) continue;
     const why = proven.has(row) ? 'both files have that name' : 'it does not add up on every line';
     const doubt = `${label ? quote(label) : 'the last line'} is left out as a total, but ${why}`;
-    return raiseDoubt(settings, `${file}: ${doubt}; pass --totals, or --no-totals to read it`);
+    return raiseDoubt(
+      settings,
+      `${file}: ${doubt}; pass ${option('totals', true)}, or ${option('totals', false)} to read it`,
+    );
   }
 }
 
@@ -72,6 +76,6 @@ export function accountForPassed(
   if (!lost) return;
   const doubt = lost.comment
     ? 'is read as a comment, but may be a row with a gap; fill the gap, or delete the line'
-    : 'is left out as a total, but does not add up; pass --totals, or fill its gaps and pass --no-totals';
+    : `is left out as a total, but does not add up; pass ${option('totals', true)}, or fill its gaps and pass ${option('totals', false)}`;
   raiseDoubt(settings, `${atLine(file, lost.line)}: ${quote(lost.label)} ${doubt}`);
 }

@@ -1,3 +1,4 @@
+import { option } from '../../../shared/spelling.js';
 import { badInput, checkLimit, counted } from '../../inputs/faults.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
 import type { Settings } from '../../inputs/read-options.js';
@@ -46,7 +47,10 @@ export function batchOf(
 
 export function doubtSquare(place: string, settings: Settings): void {
   const doubt = 'each column is read as a vector, but the rows have the same length';
-  raiseDoubt(settings, `${place}: ${doubt}; pass --vectors-in rows or --vectors-in columns`);
+  raiseDoubt(
+    settings,
+    `${place}: ${doubt}; pass ${option('vectorsIn', 'rows')} or ${option('vectorsIn', 'columns')}`,
+  );
 }
 
 export function checkedBatch(

@@ -1,4 +1,5 @@
 /** Matrices that give every cell. */
+import { option } from '../../../shared/spelling.js';
 import { denseCsr } from '../../inputs/arrays.js';
 import { badInput, checkShape } from '../../inputs/faults.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
@@ -8,7 +9,7 @@ import { gridColumns, type GridColumns, keyLikeEnd } from './grid-columns.js';
 import { type Grid, offsetOf, turned } from './grid.js';
 import { readGrid, withTotalsLeftOut } from './read-grid.js';
 import { decided, type NamedMatrix } from './reading.js';
-import { columnsCalled, type Declared, type Table, titleOf } from './table.js';
+import { columnsCalled, type Declared, numbersOf, type Table, titleOf } from './table.js';
 import { doubtTotals, withoutTotals } from './totals.js';
 
 export async function readDenseTable(
@@ -18,10 +19,18 @@ export async function readDenseTable(
 ): Promise<NamedMatrix> {
   const { file } = table;
   const stated = settings.shape ?? declared.shape;
-  const skipFlag = '--skip-matrix-columns';
-  const skipped = columnsCalled(table, settings.skipMatrixColumns ?? [], skipFlag);
+  const skipped = columnsCalled(
+    table,
+    settings.skipMatrixColumns ?? [],
+    option('skipMatrixColumns'),
+  );
   const wanted = settings.transposed ? settings.known : undefined;
-  const choice = { labelled: settings.rowLabels, skipped, skipFlag, wanted };
+  const choice = {
+    labelled: settings.rowLabels,
+    skipped,
+    skipOption: 'skipMatrixColumns' as const,
+    wanted,
+  };
   const plan = gridColumns(table, choice, settings);
   const read = await readGrid(table, plan, stated?.[0], settings);
   const trimmed = withoutTotalRows(read.grid, 'row', stated?.[0], file, settings);
@@ -30,9 +39,12 @@ export async function readDenseTable(
   const shape = [rows.count, columns.count];
   checkShape(file, rows.count, columns.count);
   if (stated && `${stated}` !== `${shape}`) {
-    const source = settings.shape ? '--shape gives' : 'the file declares';
+    const source = settings.shape ? `${option('shape')} gives` : 'the file declares';
     const fault = `the table holds ${shape.join('x')} values, where ${source} ${stated.join('x')}`;
-    throw badInput(file, `${fault}; correct --shape, or pass --matrix-as entries or --row-labels`);
+    throw badInput(
+      file,
+      `${fault}; correct ${option('shape')}, or pass ${option('matrixAs', 'entries')} or ${option('rowLabels', true)}`,
+    );
   }
   if (read.gapLine && !stated && columns.count === 1) {
     throw badInput(
@@ -81,11 +93,11 @@ function withoutTotalRows(
 }
 
 function doubtKeys(table: Table, plan: GridColumns, settings: Settings): void {
-  const { suspects, naming, skipped, skipFlag } = plan;
+  const { suspects, naming, skipped } = plan;
   const suspect = suspects.at(0) ?? (naming.length > 0 ? undefined : keyLikeEnd(table, plan));
   if (!suspect) return;
   const all = new Set([...skipped, ...[suspect, ...suspects].map(({ index }) => index)]);
   const doubt = `${titleOf(table, suspect.index)} is read as values, but may label the rows`;
-  const wayOut = `pass ${skipFlag} ${[...all].map((index) => index + 1)} or --no-row-labels`;
+  const wayOut = `pass ${option('skipMatrixColumns', numbersOf(all))} or ${option('rowLabels', false)}`;
   raiseDoubt(settings, `${table.place}: ${doubt}; ${wayOut}`);
 }

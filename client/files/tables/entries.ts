@@ -3,6 +3,7 @@ import { quote } from '../../../shared/errors.js';
 import { LIMITS } from '../../../shared/protocol/limits.js';
 import { cooToCsr } from '../../../shared/sparse/coo.js';
 import { type Csr, rowLength, transposed } from '../../../shared/sparse/csr.js';
+import { byFrontEnd, option } from '../../../shared/spelling.js';
 import { atLine, badInput, checkLimit, checkShape, counted } from '../../inputs/faults.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
 import type { Settings } from '../../inputs/read-options.js';
@@ -11,7 +12,8 @@ import type { Declared } from './table.js';
 import { decided, type Decision, type Reading } from './reading.js';
 import { isSymmetric, mirrored, sum } from './undirected.js';
 
-const AS_NAMES = '; or pass --entry-ids names if they are ids, such as account numbers';
+const asNames = (): string =>
+  `; or pass ${option('entryIds', 'names')} if they are ids, such as account numbers`;
 const MOST_INDICES = Math.min(LIMITS.rows, LIMITS.columns);
 
 /** What the indices along one axis have shown. */
@@ -74,7 +76,7 @@ export class Entries {
     if (index <= extent.largest) return;
     if (index > MOST_INDICES) {
       const place = atLine(this.name, line);
-      checkLimit(place, `${extent.axis}s`, index, this.mayBeNames ? AS_NAMES : '');
+      checkLimit(place, `${extent.axis}s`, index, this.mayBeNames ? asNames() : '');
     }
     extent.largest = index;
     extent.largestLine = line;
@@ -129,7 +131,7 @@ export class Entries {
     if (!settings.shape)
       raiseDoubt(
         settings,
-        `${name}: ${fault}; fetch it again, or pass --shape if it is meant as a part`,
+        `${name}: ${fault}; fetch it again, or pass ${option('shape')} if it is meant as a part`,
       );
     return false;
   }
@@ -139,8 +141,11 @@ export class Entries {
     const { name, extents, declared, settings } = this;
     const zero = extents.find(({ zeroLine }) => zeroLine > 0);
     if (zero && settings.indexBase === 1) {
-      const fault = `${zero.axis} 0 is below --index-base 1`;
-      throw badInput(atLine(name, zero.zeroLine), `${fault}; correct it, or pass --index-base 0`);
+      const fault = `${zero.axis} 0 is below ${option('indexBase', 1)}`;
+      throw badInput(
+        atLine(name, zero.zeroLine),
+        `${fault}; correct it, or pass ${option('indexBase', 0)}`,
+      );
     }
     const shape = settings.shape ?? declared.shape;
     const largest = Math.max(extents[0].largest, extents[1].largest);
@@ -151,7 +156,7 @@ export class Entries {
     return decided(settings.indexBase, shown, () => {
       throw badInput(
         name,
-        `no index is 0, so they may count from 1 or from 0; pass --index-base 1 (MATLAB, R, Julia) or --index-base 0 (Python, C)${this.otherwise}${this.mayBeNames ? AS_NAMES : ''}`,
+        `no index is 0, so they may count from 1 or from 0; pass ${option('indexBase', 1)} (MATLAB, R, Julia) or ${option('indexBase', 0)} (Python, C)${this.otherwise}${this.mayBeNames ? asNames() : ''}`,
       );
     });
   }
@@ -172,11 +177,11 @@ export class Entries {
     checkShape(name, shape.value[0], shape.value[1]);
     extents.forEach(({ axis, largest, largestLine }, index) => {
       if (needed[index] <= shape.value[index]) return;
-      const source = shape.by === 'flag' ? 'of --shape' : 'that the file declares';
+      const source = shape.by === 'flag' ? `of ${option('shape')}` : 'that the file declares';
       const fault = `${axis} ${largest} is outside the ${counted(shape.value[index], axis)} ${source}, counting from ${base}`;
       throw badInput(
         atLine(name, largestLine),
-        `${fault}; correct it, --shape or --index-base${this.otherwise}`,
+        `${fault}; correct it, ${option('shape')} or ${option('indexBase')}${this.otherwise}`,
       );
     });
     return shape;
@@ -196,15 +201,14 @@ export class Entries {
     const gappy = (): boolean =>
       results !== inputs && hasEmptyRow(settings.transposed ? transposed(matrix) : matrix);
     if (!hinted && !nearlySquare && !gappy()) return;
-    const other = hinted
-      ? hint!.join('x')
-      : results < inputs
-        ? `${inputs}x${inputs}`
-        : 'a larger one';
+    const larger = hinted ? hint : results < inputs ? [inputs, inputs] : undefined;
+    const other = larger
+      ? byFrontEnd({ command: larger.join('x'), library: option('shape', larger) })
+      : 'a larger one';
     const doubt = `the largest indices give the shape ${guess.join('x')}, which leaves out any empty ${settings.transposed ? 'columns' : 'rows'} at the end`;
     raiseDoubt(
       settings,
-      `${name}: ${doubt}; pass --shape ${guess.join('x')} to confirm it, or ${other}`,
+      `${name}: ${doubt}; pass ${option('shape', guess)} to confirm it, or ${other}`,
     );
   }
 
@@ -223,7 +227,7 @@ export class Entries {
     if (hint || oneSided) {
       raiseDoubt(
         settings,
-        `${name}: ${hint || oneSided}, but entries are not mirrored; pass --undirected or --no-undirected`,
+        `${name}: ${hint || oneSided}, but entries are not mirrored; pass ${option('undirected', true)} or ${option('undirected', false)}`,
       );
     }
     return false;

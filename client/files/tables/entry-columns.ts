@@ -1,5 +1,6 @@
 /** Which columns of a list of entries hold the row, the column and the value. */
 import { quote } from '../../../shared/errors.js';
+import { option } from '../../../shared/spelling.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
 import { badInput, counted } from '../../inputs/faults.js';
 import type { Settings } from '../../inputs/read-options.js';
@@ -59,7 +60,7 @@ const NEVER_VALUE = /^(?:date|datetime|timestamp|ts|year|type|label|class|(?:.* 
 const DOUBTFUL_VALUE =
   /^(?:t|(?:.* )?time|day|week|month|hour|step|period|frame|snapshot|layer|group|category|kind|relation|line|link|circuit|timestep|seq(?:uence)?|yr|zeit|jahr|datum|.* (?:no|nr))$/;
 
-export const ENTRY_COLUMNS = '--entry-columns ROW,COLUMN,VALUE';
+export const anyEntryColumns = (): string => option('entryColumns', ['ROW', 'COLUMN', 'VALUE']);
 
 function placesOf(pattern: RegExp, names: readonly string[]): number[] {
   return names.slice(0, 64).flatMap((name, at) => (pattern.test(spoken(name)) ? at : []));
@@ -128,7 +129,10 @@ export function entryColumns(table: Table, declared: Declared, settings: Setting
   )?.index;
   let columns: Decision<readonly number[]>;
   if (settings.entryColumns) {
-    columns = { value: columnsCalled(table, settings.entryColumns, '--entry-columns'), by: 'flag' };
+    columns = {
+      value: columnsCalled(table, settings.entryColumns, option('entryColumns')),
+      by: 'flag',
+    };
   } else if (declared.format) {
     columns = byFile(
       numberColumns(table)
@@ -139,7 +143,7 @@ export function entryColumns(table: Table, declared: Declared, settings: Setting
   if (new Set(columns.value).size < Math.max(columns.value.length, 2)) {
     throw badInput(
       table.place,
-      `an entry needs a column each for its row and its column; check ${ENTRY_COLUMNS}`,
+      `an entry needs a column each for its row and its column; check ${anyEntryColumns()}`,
     );
   }
   const row = spoken(table.names?.[columns.value[0]] ?? '');
@@ -147,13 +151,16 @@ export function entryColumns(table: Table, declared: Declared, settings: Setting
   return { columns, direction, graph: declared.square ?? graph };
 }
 
-export function entryFlag(table: Table, indices: readonly number[]): string {
-  return `--entry-columns ${indices.map((index) => argumentFor(table, index))}`;
+export function entryOption(table: Table, indices: readonly number[]): string {
+  return option(
+    'entryColumns',
+    indices.map((index) => argumentFor(table, index)),
+  );
 }
 
 function unclear({ place, names = [] }: Table): Error {
   const fault = `the names ${listed(names)} leave open which column is which`;
-  return badInput(place, `${fault}; pass ${ENTRY_COLUMNS}, or --matrix-as dense`);
+  return badInput(place, `${fault}; pass ${anyEntryColumns()}, or ${option('matrixAs', 'dense')}`);
 }
 
 function chosen(
@@ -181,7 +188,7 @@ function chosen(
   const text = columns.find(({ kind, name }) => kind === 'text' && !isTextName(name));
   if (picked.length === 2 && text && direction === undefined) {
     const fault = `${titleOf(table, text.index)} holds text, so every value would be 1`;
-    const wayOut = `write numbers there, or pass ${entryFlag(table, picked)} if that is meant`;
+    const wayOut = `write numbers there, or pass ${entryOption(table, picked)} if that is meant`;
     throw badInput(table.place, `${fault}; ${wayOut}`);
   }
   return { value: picked, by: named ? 'file' : 'guess' };
@@ -239,7 +246,7 @@ function candidatesOf(
   }
   if (numbers.length === 2 || numbers.length === 3) return numbers;
   const fault = `found ${counted(numbers.length, 'number')} where row, column and perhaps a value belong`;
-  throw badInput(place, `${fault}; pass ${ENTRY_COLUMNS}, or --matrix-as dense`);
+  throw badInput(place, `${fault}; pass ${anyEntryColumns()}, or ${option('matrixAs', 'dense')}`);
 }
 
 /** Gives the roles that the header leaves open to the other candidates, in order. */
@@ -258,7 +265,7 @@ function doubtValue(table: Table, picked: readonly number[], settings: Settings)
   const { cells, name } = table.columns.find(({ index }) => index === picked[2])!;
   const said = spoken(name ?? '');
   const doubt = `${titleOf(table, picked[2])} may not hold the matrix's values`;
-  const wayOut = `pass ${entryFlag(table, picked.slice(0, 2))} if every value is 1; if it does, pass ${entryFlag(table, picked)} or rename it to "value"`;
+  const wayOut = `pass ${entryOption(table, picked.slice(0, 2))} if every value is 1; if it does, pass ${entryOption(table, picked)} or rename it to "value"`;
   const times = areTimes(cells);
   const numbered = said.length > 1 && cells.length > 5 && isNumbering(cells);
   const keys =
@@ -290,7 +297,7 @@ function doubtOrder(table: Table, picked: readonly number[], settings: Settings)
       ));
   if (!swapped) return;
   const doubt = `${titleOf(table, picked[0])} is read as each entry's row, but may be its column`;
-  const other = entryFlag(table, [picked[1], picked[0], ...picked.slice(2)]);
-  const wayOut = `pass ${other} if it is, or ${entryFlag(table, picked)}`;
+  const other = entryOption(table, [picked[1], picked[0], ...picked.slice(2)]);
+  const wayOut = `pass ${other} if it is, or ${entryOption(table, picked)}`;
   raiseDoubt(settings, `${table.place}: ${doubt}; ${wayOut}`);
 }

@@ -1,5 +1,6 @@
 /** Entries whose rows and columns have names in place of positions. */
 import { quote } from '../../../shared/errors.js';
+import { option } from '../../../shared/spelling.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
 import { badInput } from '../../inputs/faults.js';
 import type { Settings } from '../../inputs/read-options.js';
@@ -18,7 +19,7 @@ export class NameList {
   constructor(private readonly fixed?: readonly string[]) {
     for (const name of fixed ?? []) {
       if (this.places.has(name))
-        throw badInput('--matrix-names', `${quote(name)} is listed twice; keep one`);
+        throw badInput(option('matrixNames'), `${quote(name)} is listed twice; keep one`);
       this.places.set(name, this.names.push(name) - 1);
     }
   }
@@ -33,7 +34,7 @@ export class NameList {
     if (at === undefined) {
       if (name === '') throw badInput(place, 'a name is empty; fill it, or delete the line');
       if (this.fixed)
-        throw badInput(place, `${quote(name)} is not in --matrix-names; add it there`);
+        throw badInput(place, `${quote(name)} is not in ${option('matrixNames')}; add it there`);
       if (this.names.length === MOST_NAMES)
         throw badInput(place, `there are over ${MOST_NAMES} names; number the rows and columns`);
       this.places.set(name, (at = this.names.push(name) - 1));
@@ -86,7 +87,7 @@ export function doubtSpellings(file: string, lists: readonly NameList[], setting
         const doubt = `${quote(twin)} and ${quote(name)} are read as two names`;
         return raiseDoubt(
           settings,
-          `${file}: ${doubt}; spell them alike, or pass --entry-ids names if they differ`,
+          `${file}: ${doubt}; spell them alike, or pass ${option('entryIds', 'names')} if they differ`,
         );
       }
       seen.set(folded, name);
@@ -103,6 +104,6 @@ export function doubtMixed(table: Table, axes: readonly Column[], settings: Sett
   const doubt = `the numbers in ${titleOf(table, numbers.index)} are read as names, in the order of their first appearance`;
   raiseDoubt(
     settings,
-    `${table.place}: ${doubt}; pass --entry-ids names, and --matrix-names for another order`,
+    `${table.place}: ${doubt}; pass ${option('entryIds', 'names')}, and ${option('matrixNames')} for another order`,
   );
 }

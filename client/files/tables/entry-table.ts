@@ -1,12 +1,13 @@
 /** Tables in which each line is one entry. */
 import { quote } from '../../../shared/errors.js';
+import { option } from '../../../shared/spelling.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
 import { badInput } from '../../inputs/faults.js';
 import { checkStatedShape, type Settings } from '../../inputs/read-options.js';
 import { type PassedRow, ROLE, type RowReader } from '../text/rows.js';
 import { accountForColumns, accountForPassed } from './account.js';
 import { Entries } from './entries.js';
-import { type EntryColumns, entryColumns, entryFlag } from './entry-columns.js';
+import { type EntryColumns, entryColumns, entryOption } from './entry-columns.js';
 import { doubtMixed, doubtSpellings, type NameList, nameLists } from './entry-names.js';
 import { mayBeCommentedOut } from './read-grid.js';
 import { decided, type NamedMatrix, type Reading } from './reading.js';
@@ -14,7 +15,7 @@ import type { Declared, Table } from './table.js';
 import { Sum } from './totals.js';
 import { isTotalName } from './words.js';
 
-const DENSE = '--matrix-as dense if each line is a row of the matrix';
+const asDense = (): string => `${option('matrixAs', 'dense')} if each line is a row of the matrix`;
 
 /** Looks at numbered entries once all are read, for a first line that was none. */
 export type EntryCheck = (entries: Entries, columnCount: number) => void;
@@ -46,7 +47,7 @@ export async function readEntryTable(
   const own = lists ? { ...settings, shape: undefined, indexBase: undefined } : settings;
   const entries = new Entries(table.file, stated, own);
   entries.mayBeNames = true;
-  if (guessed) entries.otherwise = `, or pass ${DENSE}`;
+  if (guessed) entries.otherwise = `, or pass ${asDense()}`;
 
   const syntax = await gather(table, declared, plan, lists, entries, settings);
   const titles = used.map((index) => table.names?.[index] || String(index + 1));
@@ -86,7 +87,7 @@ async function gather(
   const [row, column, value] = used.map(slotOf);
   const type = direction === undefined ? undefined : slotOf(direction);
   const advice = (index: number): string =>
-    used.slice(0, 2).includes(index) ? ', or pass --entry-ids names' : '';
+    used.slice(0, 2).includes(index) ? `, or pass ${option('entryIds', 'names')}` : '';
   const { rows, reading } = table.open({ roles, advice }, settings);
   const { values, residuals, labels } = rows;
   const passed: PassedRow[] = [];
@@ -118,7 +119,7 @@ async function gather(
   const settled = columns.by === 'flag' || declared.format !== undefined;
   const excused = new Set(settled ? roles.keys() : [...used, direction ?? -1]);
   const wayOut = (): string =>
-    `pass ${entryFlag(table, used)} if that is meant, or name other columns there`;
+    `pass ${entryOption(table, used)} if that is meant, or name other columns there`;
   accountForColumns(table, rows, roles, excused, wayOut, settings);
   passed.push(...(rows.passed ?? []));
   accountForPassed(table.file, passed, (at) => (at === used[2] ? sum : undefined), settings);
@@ -139,14 +140,17 @@ function finishedUnlessDense(
   const mayBeDense = open && (!settings.shape || settings.shape.join('x') === dense);
   const doubt = `this may be a dense ${dense} matrix`;
   if (mayBeDense && looksDense(table, used, entries)) {
-    throw badInput(file, `${doubt}; pass ${DENSE}, or --index-base 0 or 1 if it is one entry`);
+    throw badInput(
+      file,
+      `${doubt}; pass ${asDense()}, or ${option('indexBase', 0)} or 1 if it is one entry`,
+    );
   }
   const finished = entries.finish(square, names !== undefined && names[used[0]] !== 'u');
   const { rowCount, columnCount } = finished.matrix;
   const sameVector = settings.transposed ? rowCount === entries.count : columnCount === used.length;
   const valued = /^val(?:ue)?s?$/i.test(names?.[used[2]] ?? '');
   if (mayBeDense && !valued && (sameVector || entries.count === used.length)) {
-    const wayOut = 'pass --matrix-as entries or --matrix-as dense';
+    const wayOut = `pass ${option('matrixAs', 'entries')} or ${option('matrixAs', 'dense')}`;
     raiseDoubt(settings, `${file}: each line is read as one entry, but ${doubt}; ${wayOut}`);
   }
   return finished;

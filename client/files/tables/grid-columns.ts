@@ -1,11 +1,12 @@
 /** Which columns of a dense table or a batch hold values, and which label the rows. */
+import { option } from '../../../shared/spelling.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
 import { badInput } from '../../inputs/faults.js';
 import type { KnownNames, Settings } from '../../inputs/read-options.js';
 import { isMissing } from '../text/number-style.js';
 import { ROLE } from '../text/rows.js';
 import { areKnown, hitsIn, knownAmong } from './evidence.js';
-import { type Column, type Table, titleOf } from './table.js';
+import { numbersOf, type Column, type Table, titleOf } from './table.js';
 import { annotationsAmong, areDigits, areDistinct, areIndices, areSiblings } from './words.js';
 import { countsFrom, isCategoryName, isFeatureName, isIndexName, isKeyName } from './words.js';
 import { isLikelyKeyName, isNumbering, isRankName, isSampleName, isTextName } from './words.js';
@@ -19,7 +20,7 @@ export interface ColumnChoice {
   readonly only?: readonly number[];
   readonly skipped: readonly number[];
   /** The flag that skips a column. */
-  readonly skipFlag: string;
+  readonly skipOption: 'skipColumns' | 'skipMatrixColumns';
   /** The other operand's names, if this table's labels may meet them. */
   readonly wanted?: KnownNames;
 }
@@ -37,7 +38,7 @@ export interface GridColumns extends ColumnChoice {
 }
 
 export function gridColumns(table: Table, choice: ColumnChoice, settings: Settings): GridColumns {
-  const { labelled, only, skipped, skipFlag, wanted } = choice;
+  const { labelled, only, skipped, skipOption, wanted } = choice;
   const roles = new Uint8Array(table.width).fill(only ? ROLE.unused : ROLE.number);
   for (const index of only ?? []) roles[index] = ROLE.number;
   for (const index of skipped) roles[index] = ROLE.unused;
@@ -61,7 +62,10 @@ export function gridColumns(table: Table, choice: ColumnChoice, settings: Settin
     roles[index] = name || only ? ROLE.unused : ROLE.empty;
     if (!name || only || isTextName(name) || isKeyName(name) || isAnnotation(name)) continue;
     const doubt = `${titleOf(table, index)} starts with empty cells, and is left out`;
-    raiseDoubt(settings, `${table.place}: ${doubt}; fill it, or pass ${skipFlag} ${index + 1}`);
+    raiseDoubt(
+      settings,
+      `${table.place}: ${doubt}; fill it, or pass ${option(skipOption, numbersOf([index]))}`,
+    );
     excused.add(index);
   }
   if (!roles.includes(ROLE.number)) {

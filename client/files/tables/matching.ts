@@ -1,5 +1,6 @@
 /** Puts a vector's values in the order of the matrix's columns, by their names or their indices. */
 import { quote } from '../../../shared/errors.js';
+import { option } from '../../../shared/spelling.js';
 import { badInput, counted } from '../../inputs/faults.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
 import type { Settings } from '../../inputs/read-options.js';
@@ -65,7 +66,7 @@ export function matchedByName(axis: Axis, name: string, settings: Settings): Axi
   if (placed || weights === axis) return placed;
   if (settings.namesUnknown && settings.match !== 'position') {
     const doubt = `the values go by position, as ${listed(weights.names!)}, for a pattern file has no names`;
-    const wayOut = "pass the matrix owner's file to --matrix-names, or --match position";
+    const wayOut = `pass the matrix owner's file to ${option('matrixNames')}, or ${option('match', 'position')}`;
     raiseDoubt(settings, `${name}: ${doubt}; ${wayOut}`);
   }
   return weights;
@@ -79,7 +80,7 @@ function placedByName(axis: Axis, name: string, settings: Settings): Axis | unde
     if (settings.match !== 'names' || axis.indices) return undefined;
     throw badInput(
       name,
-      `${names ? `the matrix's ${what}s have` : 'the values have'} no names to match; drop --match`,
+      `${names ? `the matrix's ${what}s have` : 'the values have'} no names to match; drop ${option('match')}`,
     );
   }
   const places = placesOf(wanted, names);
@@ -94,24 +95,33 @@ function placedByName(axis: Axis, name: string, settings: Settings): Axis | unde
       axis.count === wanted.length
     ) {
       const doubt = `none of ${listed(names)} is among the matrix's ${what}s, ${listed(wanted)}, so the values go by position`;
-      raiseDoubt(settings, `${name}: ${doubt}; make the names agree, or pass --match position`);
+      raiseDoubt(
+        settings,
+        `${name}: ${doubt}; make the names agree, or pass ${option('match', 'position')}`,
+      );
     }
     return undefined;
   }
   if (missing.length > 0 && (settings.missing !== 'zero' || missing.length === wanted.length)) {
     const fault = `there is no value for the matrix's ${missing.length > 1 ? `${what}s` : what} ${listed(missing)}`;
     const other =
-      settings.own && !settings.transposed ? ', leave it out with --skip-matrix-columns' : '';
-    const zero = missing.length < wanted.length ? ', give it 0 with --missing zero' : '';
+      settings.own && !settings.transposed
+        ? `, leave it out with ${option('skipMatrixColumns')}`
+        : '';
+    const zero =
+      missing.length < wanted.length ? `, give it 0 with ${option('missing', 'zero')}` : '';
     throw badInput(
       name,
-      `${fault}; add what is missing${other}${zero}, or pass --match position to take the values in order`,
+      `${fault}; add what is missing${other}${zero}, or pass ${option('match', 'position')} to take the values in order`,
     );
   }
   if (places.every((place, at) => place === at) && axis.count === wanted.length) {
     if (areDistinct(wanted)) return axis;
     const doubt = `the names ${listed(wanted)} repeat, so the values go by position`;
-    raiseDoubt(settings, `${name}: ${doubt}; make the names differ, or pass --match position`);
+    raiseDoubt(
+      settings,
+      `${name}: ${doubt}; make the names differ, or pass ${option('match', 'position')}`,
+    );
     return axis;
   }
   const found = places.filter((place) => place >= 0);
@@ -125,7 +135,7 @@ function placedByName(axis: Axis, name: string, settings: Settings): Axis | unde
   if (repeated !== undefined) {
     throw badInput(
       name,
-      `the name ${quote(String(repeated))} is used more than once; make the names differ, or pass --match position`,
+      `the name ${quote(String(repeated))} is used more than once; make the names differ, or pass ${option('match', 'position')}`,
     );
   }
   doubtExtra(extra, name, settings);
@@ -162,7 +172,7 @@ export function placing(given: Axis, placed: Axis, settings: Settings): Partial<
 function doubtExtra(extra: readonly Label[], name: string, settings: Settings): void {
   if (extra.length === 0 || settings.match === 'names') return;
   const doubt = `the matrix has no ${settings.bias ? 'row' : 'column'} for ${counted(extra.length, 'name')}, whose values are left out: ${listed(extra)}`;
-  raiseDoubt(settings, `${name}: ${doubt}; pass --match names if that is meant`);
+  raiseDoubt(settings, `${name}: ${doubt}; pass ${option('match', 'names')} if that is meant`);
 }
 
 /** For values that go by position, while their `names`, or else the matrix's, number them otherwise. */
@@ -184,7 +194,7 @@ export function doubtOrder(
   const doubt = `the values go by position, but ${whose} are numbered ${listed(all)}`;
   raiseDoubt(
     settings,
-    `${name}: ${doubt}; ${own ? 'sort them' : 'add an index column'}, or pass --match position`,
+    `${name}: ${doubt}; ${own ? 'sort them' : 'add an index column'}, or pass ${option('match', 'position')}`,
   );
 }
 

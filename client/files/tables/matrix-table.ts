@@ -1,8 +1,9 @@
 /** Decides whether each line of a table is one entry of a matrix, or a whole row. */
+import { option } from '../../../shared/spelling.js';
 import { badInput } from '../../inputs/faults.js';
 import type { Settings } from '../../inputs/read-options.js';
 import { readDenseTable } from './dense.js';
-import { ENTRY_COLUMNS, namedAxes, numberColumns, rolesIn } from './entry-columns.js';
+import { anyEntryColumns, namedAxes, numberColumns, rolesIn } from './entry-columns.js';
 import { type EntryCheck, readEntryTable } from './entry-table.js';
 import { areKnown, hitsIn, knownAmong } from './evidence.js';
 import { byFile, decided, type Decision, type NamedMatrix } from './reading.js';
@@ -37,7 +38,7 @@ export async function readMatrixTable(
 
 function unclear({ place }: Table): Error {
   const fault = 'each line may be a row of the matrix or one entry';
-  return badInput(place, `${fault}; pass --matrix-as dense, or ${ENTRY_COLUMNS}`);
+  return badInput(place, `${fault}; pass ${option('matrixAs', 'dense')}, or ${anyEntryColumns()}`);
 }
 
 /** Undefined for two or three columns that start with indices, which may be either. */
@@ -55,7 +56,7 @@ function kindShown(table: Table, declared: Declared, settings: Settings): Kind |
     if (shape?.[1] === 1) return 'dense';
     throw badInput(
       table.place,
-      'found 1 number, as in a vector; give the matrix first, then the vector, or pass --matrix-as dense',
+      `found 1 number, as in a vector; give the matrix first, then the vector, or pass ${option('matrixAs', 'dense')}`,
     );
   }
   if (numbers.length === 2 && numbers[0].cells.every((cell) => /^\(\d+,\d+\)$/.test(cell))) {

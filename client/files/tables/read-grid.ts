@@ -1,4 +1,5 @@
 import { LIMITS } from '../../../shared/protocol/limits.js';
+import { option } from '../../../shared/spelling.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
 import { atLine, badInput, checkLimit } from '../../inputs/faults.js';
 import type { Settings } from '../../inputs/read-options.js';
@@ -34,11 +35,11 @@ export async function readGrid(
   expected: number | undefined,
   settings: Settings,
 ): Promise<ReadGrid> {
-  const { roles, naming, numbering, skipFlag } = plan;
+  const { roles, naming, numbering, skipOption } = plan;
   const values = new ValueList();
   const advice = (index: number): string =>
     table.width > 1 && table.names?.[index]
-      ? `, or leave out ${titleOf(table, index)} with ${skipFlag}`
+      ? `, or leave out ${titleOf(table, index)} with ${option(skipOption)}`
       : '';
   const { rows, reading } = table.open({ roles, sink: values, advice }, settings);
   const labelling = table.columns.filter(({ index }) => roles[index] === ROLE.label);
@@ -131,11 +132,13 @@ function sumOf(grid: Grid, roles: Uint8Array, index: number): Sum | undefined {
   return sum;
 }
 
-function waysOut(table: Table, { skipped, skipFlag }: GridColumns, lost: number[]): string {
-  const all = [...skipped, ...lost].map((index) => argumentFor(table, index)).join(',');
+function waysOut(table: Table, { skipped, skipOption }: GridColumns, lost: number[]): string {
+  const all = [...skipped, ...lost].map((index) => argumentFor(table, index));
   const otherwise =
-    skipFlag === '--skip-columns' ? 'name the columns with --columns' : 'pass --no-row-labels';
-  return `pass ${skipFlag} ${all} if that is meant, or else ${otherwise}`;
+    skipOption === 'skipColumns'
+      ? `name the columns with ${option('columns')}`
+      : `pass ${option('rowLabels', false)}`;
+  return `pass ${option(skipOption, all)} if that is meant, or else ${otherwise}`;
 }
 
 function labelsIn(

@@ -61,22 +61,22 @@ export interface Declared {
   readonly shapeHint?: readonly number[];
 }
 
-/** The index of each column that `flag` gives by its name or its number. */
-export function columnsCalled(table: Table, given: readonly string[], flag: string): number[] {
+/** The index of each column that is given by its name or its number. */
+export function columnsCalled(table: Table, given: readonly string[], givenAs: string): number[] {
   const { names = [], width, file } = table;
   const lower = names.map((name) => name.toLowerCase());
   return given.map((name) => {
     let index = names.indexOf(name);
     if (index < 0) index = lower.indexOf(name.toLowerCase());
     if (index >= 0 && names.lastIndexOf(names[index]) > index) {
-      throw badInput(file, `several columns are named ${quote(name)}; give ${flag} a number`);
+      throw badInput(file, `several columns are named ${quote(name)}; give ${givenAs} a number`);
     }
     if (index < 0 && /^\d+$/.test(name)) index = Number(name) - 1;
     if (index >= 0 && index < width) return index;
     const known = names.length > 0 ? `one of ${listed(names)}, or ` : '';
     throw badInput(
       file,
-      `there is no column ${quote(name)}; give ${flag} ${known}a number from 1 to ${width}`,
+      `there is no column ${quote(name)}; give ${givenAs} ${known}a number from 1 to ${width}`,
     );
   });
 }
@@ -91,7 +91,12 @@ export function titleOf({ names }: Table, index: number): string {
   return names?.[index] ? `the column ${quote(names[index])}` : `column ${index + 1}`;
 }
 
-/** A column as a flag takes it. */
+/** Columns as an option takes them by number. */
+export function numbersOf(indices: Iterable<number>): string[] {
+  return [...indices].map((index) => String(index + 1));
+}
+
+/** A column as an option takes it. */
 export function argumentFor({ names }: Table, index: number): string {
   const name = names?.[index] ?? '';
   const plain = /^(?!\d+$)[\w.]+$/.test(name) && names!.indexOf(name) === names!.lastIndexOf(name);

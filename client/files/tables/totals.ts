@@ -1,5 +1,6 @@
 /** Rows that are totals of others. Turn the grid to find such columns. */
 import { quote } from '../../../shared/errors.js';
+import { option } from '../../../shared/spelling.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
 import type { Settings } from '../../inputs/read-options.js';
 import { type Axis, type Grid, valueAt, without } from './grid.js';
@@ -164,6 +165,6 @@ export function doubtTotals(
   const title = names ? quote(String(names[suspects[0]])) : `the last ${axis}`;
   raiseDoubt(
     settings,
-    `${file}: ${title} is read as values, but may be a total; pass --totals to leave it out, or --no-totals`,
+    `${file}: ${title} is read as values, but may be a total; pass ${option('totals', true)} to leave it out, or ${option('totals', false)}`,
   );
 }

@@ -1,6 +1,7 @@
 import { quote } from '../../../shared/errors.js';
 import { cooToCsr } from '../../../shared/sparse/coo.js';
 import { type Csr, transposed } from '../../../shared/sparse/csr.js';
+import { option } from '../../../shared/spelling.js';
 import { expandPointers, toValues } from '../../inputs/arrays.js';
 import { badInput } from '../../inputs/faults.js';
 
@@ -26,7 +27,7 @@ export function mirrored(
   const { rowCount, columnCount, rowPointers, columnIndices, values } = matrix;
   if (rowCount !== columnCount) {
     const fault = `a ${rowCount}x${columnCount} matrix cannot be undirected`;
-    throw badInput(name, `${fault}; correct its shape, or pass --no-undirected`);
+    throw badInput(name, `${fault}; correct its shape, or pass ${option('undirected', false)}`);
   }
   if (multiple && isSymmetric(matrix)) return matrix;
   const rowIndices = expandPointers(rowPointers, rowCount, values.length, name);
@@ -43,7 +44,10 @@ export function mirrored(
     if (image === end || columnIndices[image] !== row) return false;
     if (values[image] === values[entry]) return true;
     const fault = `the undirected edge between ${called(column)} and ${called(row)} comes to ${values[image]} one way and ${values[entry]} the other`;
-    throw badInput(name, `${fault}; list it in one direction, or pass --no-undirected`);
+    throw badInput(
+      name,
+      `${fault}; list it in one direction, or pass ${option('undirected', false)}`,
+    );
   };
   const kept = new Uint8Array(values.length).map((_, entry) => (isRepeat(entry) ? 0 : 1));
   const block = {

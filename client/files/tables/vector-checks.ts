@@ -1,14 +1,15 @@
 /** What may be wrong with a table of vectors, once it is read. */
 import { quote } from '../../../shared/errors.js';
+import { option } from '../../../shared/spelling.js';
 import { atLine, badInput, counted } from '../../inputs/faults.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
-import { flagFor, type Settings } from '../../inputs/read-options.js';
+import { headerOption, type Settings } from '../../inputs/read-options.js';
 import { ROLE } from '../text/rows.js';
 import { wrongLength } from './batch.js';
 import { keyLikeEnd } from './grid-columns.js';
 import { columnOf, type Grid } from './grid.js';
 import { type ReadGrid } from './read-grid.js';
-import { type Table, titleOf } from './table.js';
+import { numbersOf, type Table, titleOf } from './table.js';
 import type { Plan } from './vector-columns.js';
 import { areSiblings, countsFrom, isKeyName, isLikelyKeyName } from './words.js';
 
@@ -42,16 +43,18 @@ export function explainLength(
   };
   const width = grid.columns.count;
   if (count < grid.rows.count && grid.rows.count === expected) {
-    refuse(`add ${counted(expected - count, 'value')}, or pass --no-totals if no row is a total`);
+    refuse(
+      `add ${counted(expected - count, 'value')}, or pass ${option('totals', false)} if no row is a total`,
+    );
   }
   if (first && !above && count === expected + 1 && width !== count) {
-    const header = `pass ${flagFor(settings, 'header')} if ${quote(first.text)} on line ${first.number} is a header`;
+    const header = `pass ${headerOption(settings, true)} if ${quote(first.text)} on line ${first.number} is a header`;
     if (settings.header === undefined) refuse(header);
   }
   if (width > expected && width < expected + 4 && grid.rows.count > 1) {
-    const others = table.names ? ', or leave out other columns with --skip-columns' : '';
+    const others = table.names ? `, or leave out other columns with ${option('skipColumns')}` : '';
     refuse(
-      `if each row is a vector, pass --index-column for a first column of labels${others}`,
+      `if each row is a vector, pass ${option('indexColumn', true)} for a first column of labels${others}`,
       width,
     );
   }
@@ -70,7 +73,7 @@ export function doubtKeys(grid: Grid, table: Table, plan: Plan, settings: Settin
   // Without that column the table is square, so its rows may be the vectors.
   const square = count === grid.rows.count + 1 && !settings.vectorsIn;
   const inRows = square ? ', and then each row may be a vector' : '';
-  const flags = `pass --index-column${square ? ' with --vectors-in rows or --vectors-in columns,' : ''} or --no-index-column`;
+  const flags = `pass ${option('indexColumn', true)}${square ? ` with ${option('vectorsIn', 'rows')} or ${option('vectorsIn', 'columns')},` : ''} or ${option('indexColumn', false)}`;
   const unlabelled =
     settings.indexColumn === undefined &&
     plan.roles.indexOf(ROLE.number) === table.columns.find(({ kind }) => kind !== 'empty')!.index;
@@ -84,7 +87,7 @@ export function doubtKeys(grid: Grid, table: Table, plan: Plan, settings: Settin
     const fault = `${titleOf(table, plan.roles.indexOf(ROLE.number))} counts up from ${first[0]} and may be row numbers or a vector`;
     throw badInput(
       table.place,
-      `${fault}; ${unlabelled ? flags : 'pass --skip-columns, or --no-index-column'}`,
+      `${fault}; ${unlabelled ? flags : `pass ${option('skipColumns')}, or ${option('indexColumn', false)}`}`,
     );
   }
   const suspect = plan.suspects.at(0) ?? keyLikeEnd(table, plan, square);
@@ -97,7 +100,7 @@ export function doubtKeys(grid: Grid, table: Table, plan: Plan, settings: Settin
   const wayOut =
     leads && all.size === 1
       ? flags
-      : `pass --skip-columns ${[...all].map((index) => index + 1)}, or name the vectors with --columns`;
+      : `pass ${option('skipColumns', numbersOf(all))}, or name the vectors with ${option('columns')}`;
   raiseDoubt(
     settings,
     `${table.place}: ${title} is read as a vector, but may label the rows${inRows}; ${wayOut}`,

@@ -1,6 +1,7 @@
 /** Which columns of a table of vectors to read. */
+import { option } from '../../../shared/spelling.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
-import { flagFor, type Settings } from '../../inputs/read-options.js';
+import { decimalOption, type Settings } from '../../inputs/read-options.js';
 import { hitsIn } from './evidence.js';
 import { type ColumnChoice, gridColumns, type GridColumns } from './grid-columns.js';
 import { placesOf, wantedNames } from './matching.js';
@@ -16,11 +17,15 @@ export interface Plan extends GridColumns {
 
 export function planOf(table: Table, settings: Settings): Plan {
   const { names = [], columns } = table;
-  const skipFlag = '--skip-columns';
-  const skipped = columnsCalled(table, settings.skipColumns ?? [], skipFlag);
-  const choice = { labelled: settings.indexColumn, skipped, skipFlag, wanted: settings.known };
+  const skipped = columnsCalled(table, settings.skipColumns ?? [], option('skipColumns'));
+  const choice = {
+    labelled: settings.indexColumn,
+    skipped,
+    skipOption: 'skipColumns' as const,
+    wanted: settings.known,
+  };
   if (settings.columns) {
-    const only = [...new Set(columnsCalled(table, settings.columns, '--columns'))].filter(
+    const only = [...new Set(columnsCalled(table, settings.columns, option('columns')))].filter(
       (index) => !skipped.includes(index),
     );
     const order = only.map((index) => only.filter((other) => other < index).length);
@@ -46,7 +51,7 @@ export function planOf(table: Table, settings: Settings): Plan {
   if (series && settings.indexColumn === undefined && settings.vectorsIn !== 'rows') {
     const decimal =
       table.text?.delimiter === ',' && !settings.decimal && areDigits(columns[1].cells);
-    const wayOut = `pass --index-column or --no-index-column${decimal ? `, or ${flagFor(settings, 'decimal')} comma` : ''}`;
+    const wayOut = `pass ${option('indexColumn', true)} or ${option('indexColumn', false)}${decimal ? `, or ${decimalOption(settings, 'comma')}` : ''}`;
     raiseDoubt(
       settings,
       `${table.place}: the first column counts up from 0, and is read as row numbers; ${wayOut}`,

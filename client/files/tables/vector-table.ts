@@ -1,4 +1,5 @@
 /** A table with a vector in each column, or in each row. */
+import { option } from '../../../shared/spelling.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
 import { badInput } from '../../inputs/faults.js';
 import type { OtherNames, Settings } from '../../inputs/read-options.js';
@@ -155,7 +156,7 @@ function directionOf(grid: Grid, table: Table, plan: Plan, settings: Settings): 
 
   if (isSampleName(corner) && columns.count > 1) {
     const doubt = `${titleOf(table, naming!.index)} says that each row is a sample`;
-    const wayOut = 'pass --vectors-in rows or --vectors-in columns';
+    const wayOut = `pass ${option('vectorsIn', 'rows')} or ${option('vectorsIn', 'columns')}`;
     if (columns.count === rows.count)
       throw badInput(table.place, `${doubt}, but a square table is read by columns; ${wayOut}`);
     raiseDoubt(
@@ -195,7 +196,7 @@ function inOrder(
     const doubt = `the values go by position, as ${listed(names)}, for a pattern file has no names`;
     raiseDoubt(
       settings,
-      `${table.file}: ${doubt}; pass the matrix owner's file to --matrix-names, or --match position`,
+      `${table.file}: ${doubt}; pass the matrix owner's file to ${option('matrixNames')}, or ${option('match', 'position')}`,
     );
   }
   if (!indices || !plan.numbering) {
@@ -207,17 +208,17 @@ function inOrder(
   if (placed && placed !== rows && settings.indexColumn && !settings.match) {
     raiseDoubt(
       settings,
-      `${table.place}: the values are placed by ${title}; pass --match names to confirm that, or --match position for the file's order`,
+      `${table.place}: the values are placed by ${title}; pass ${option('match', 'names')} to confirm that, or ${option('match', 'position')} for the file's order`,
     );
   }
   if (placed || rises(indices) || settings.indexColumn) return placed ?? rows;
   const doubt = `${title} is out of order, and does not hold each position once`;
-  const wayOut = 'sort the rows, or pass --match position to take them in this order';
+  const wayOut = `sort the rows, or pass ${option('match', 'position')} to take them in this order`;
   if (plan.numbering.index > 0) raiseDoubt(settings, `${table.place}: ${doubt}; ${wayOut}`);
   else
     throw badInput(
       table.place,
-      `${doubt}; ${wayOut}, as --index-column does, or --no-index-column if it is a vector`,
+      `${doubt}; ${wayOut}, as ${option('indexColumn', true)} does, or ${option('indexColumn', false)} if it is a vector`,
     );
   return rows;
 }

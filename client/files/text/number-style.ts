@@ -1,7 +1,8 @@
 import { quote } from '../../../shared/errors.js';
+import { option } from '../../../shared/spelling.js';
 import { badInput } from '../../inputs/faults.js';
 import { raiseDoubt } from '../../inputs/doubts.js';
-import { type DecimalMark, flagFor, type Settings } from '../../inputs/read-options.js';
+import { type DecimalMark, decimalOption, type Settings } from '../../inputs/read-options.js';
 import { type Delimiter, isSpreadsheetError } from './cells.js';
 import { type DecimalScanner, POINT } from './decimal.js';
 
@@ -81,17 +82,15 @@ export class NumberStyle {
   private readonly stated: boolean;
   /** The mark that needs no proof in this kind of file. */
   private readonly customary: DecimalMark;
-  private readonly flag: string;
 
   /** `columns` hold the numbers of a sample that starts at `place`. */
   constructor(
     columns: readonly (readonly string[])[],
     delimiter: Delimiter,
     place: string,
-    settings: Settings,
+    private readonly settings: Settings,
   ) {
     this.customary = delimiter === ';' ? 'comma' : 'point';
-    this.flag = flagFor(settings, 'decimal');
     const marked = columns.flatMap((cells) => cells.filter((cell) => /[.,]/.test(cell)));
     const proof = marked.find(provedBy);
     const shown = proof
@@ -114,8 +113,11 @@ export class NumberStyle {
       settings.shared?.decimal &&
       delimiter !== ';'
     ) {
-      const doubt = `${quote(unproved)} is read as ${reading(unproved, 'comma')}, since --decimal applies to every file`;
-      raiseDoubt(settings, `${place}: ${doubt}; pass ${this.flag} comma or ${this.flag} point`);
+      const doubt = `${quote(unproved)} is read as ${reading(unproved, 'comma')}, since ${option('decimal')} applies to every file`;
+      raiseDoubt(
+        settings,
+        `${place}: ${doubt}; pass ${decimalOption(this.settings, 'comma')} or ${decimalOption(this.settings, 'point')}`,
+      );
     }
     for (const cells of columns) if (this.doubtsThousands(cells, place, settings)) break;
   }
@@ -133,7 +135,10 @@ export class NumberStyle {
     if (padded && this.mark === 'comma') this.grouped = true;
     if (this.mark || this.customary === 'comma') return false;
     const doubt = `${quote(pointed)} is read with a decimal point, but that may separate thousands`;
-    raiseDoubt(settings, `${place}: ${doubt}; pass ${this.flag} point or ${this.flag} comma`);
+    raiseDoubt(
+      settings,
+      `${place}: ${doubt}; pass ${decimalOption(this.settings, 'point')} or ${decimalOption(this.settings, 'comma')}`,
+    );
     return true;
   }
 
@@ -153,7 +158,7 @@ export class NumberStyle {
       throw badInput(
         place,
         this.stated
-          ? `${fault} that was asked for; correct it or ${this.flag}`
+          ? `${fault} that was asked for; correct it or ${decimalOption(this.settings)}`
           : `${fault} of the rest of the file; use one decimal mark throughout`,
       );
     }
@@ -177,6 +182,9 @@ export class NumberStyle {
 
   private ambiguous(cell: string, place: string): Error {
     const fault = `${quote(cell)} may hold a decimal mark or a thousands separator`;
-    return badInput(place, `${fault}; pass ${this.flag} point or ${this.flag} comma`);
+    return badInput(
+      place,
+      `${fault}; pass ${decimalOption(this.settings, 'point')} or ${decimalOption(this.settings, 'comma')}`,
+    );
   }
 }

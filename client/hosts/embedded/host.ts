@@ -24,12 +24,12 @@ export function embeddedHost(store: LocalStore, laterJobs: boolean = true): Host
       const { store: job, [Symbol.dispose]: dispose } = scratchStore(inMemory);
       return { ...embeddedHost(new OneJobStore(store, job), laterJobs), [Symbol.dispose]: dispose };
     },
-    requireOutside(path, flag) {
+    requireOutside(path, givenAs) {
       const route = relative(realPath(store.location), realPath(path));
       if (route.split(sep)[0] === '..' || isAbsolute(route)) return;
       throw new HeSpmvError(
         'BAD_USAGE',
-        `${path} is inside the store, where others could read it; give ${flag} a path outside it`,
+        `${path} is inside the store, where others could read it; give ${givenAs} a path outside it`,
       );
     },
     // The second holds when a folder that has both the store and the caller's files is moved.

@@ -1,6 +1,9 @@
 import { expect, test } from 'vitest';
 import { readNamedMatrix } from '../../../client/files/index.js';
+import { spellFor } from '../../../shared/spelling.js';
 import { expectRefusal, matrixIn, saved, saying, vectorsIn } from '../support/read.js';
+
+spellFor('command');
 
 const read = async (file, options = {}, ...said) =>
   (await saying(matrixIn, file, options, ...said)).join(' ');

@@ -1,6 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { readMatrix } from '../../../client/files/index.js';
+import { spellFor } from '../../../shared/spelling.js';
 import { entriesOf, expectRefusal, market, matrixIn, saved, vectorsIn } from '../support/read.js';
+
+spellFor('command');
 
 const real = (...lines) => market('matrix coordinate real general', ...lines);
 const integer = (...lines) => market('matrix coordinate integer general', ...lines);

@@ -1,7 +1,10 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
+import { spellFor } from '../../../shared/spelling.js';
 import { flipped, int32s, npy, npz, zip } from '../support/binary.js';
 import { expectRefusal, matrixIn, saying, vectorsIn } from '../support/read.js';
+
+spellFor('command');
 
 // prettier-ignore
 const MATRIX = [[1.5, 0, 2], [0, -3, 0]];

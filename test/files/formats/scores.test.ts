@@ -1,6 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { readNamedMatrix, readNamedVectors, readVectors } from '../../../client/index.js';
+import { spellFor } from '../../../shared/spelling.js';
 import { denseOf, expectRefusal, listsOf, saved, saying } from '../support/read.js';
+
+spellFor('command');
 
 const tabbed = (...lines) => `${lines.join('\n').replaceAll(' ', '\t')}\n`;
 const PEDIGREE = 'FID IID PAT MAT SEX PHENOTYPE';

@@ -3,9 +3,12 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { spellFor } from '../../../shared/spelling.js';
 import { temporaryDirectory } from '../../support/files.js';
 import { product } from '../support/product.js';
 import { market, runs } from '../support/read.js';
+
+spellFor('command');
 
 const identity = (n) =>
   market(

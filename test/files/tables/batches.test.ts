@@ -1,7 +1,10 @@
 /** Keys, names, totals and the direction of a batch. */
 import { describe, expect, test } from 'vitest';
 import { readNamedVectors } from '../../../client/files/index.js';
+import { spellFor } from '../../../shared/spelling.js';
 import { expectRefusal, saved, saying, vectorsIn } from '../support/read.js';
+
+spellFor('command');
 
 const read = async (file, options = {}, ...said) =>
   (await saying(vectorsIn, file, { length: 3, ...options }, ...said)).join(' ');

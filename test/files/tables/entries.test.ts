@@ -1,5 +1,8 @@
 import { expect, test } from 'vitest';
+import { spellFor } from '../../../shared/spelling.js';
 import { expectRefusal, matrixIn } from '../support/read.js';
+
+spellFor('command');
 
 // prettier-ignore
 const MATRIX = [[1.5, 0, 0], [0, 0, -2000]];

@@ -1,7 +1,10 @@
 /** What a table says of itself, and what happens where it leaves two readings open. */
 import { describe, expect, test } from 'vitest';
 import { readNamedMatrix } from '../../../client/files/index.js';
+import { spellFor } from '../../../shared/spelling.js';
 import { expectRefusal, market, matrixIn, saved, saying } from '../support/read.js';
+
+spellFor('command');
 
 const read = async (file, options = {}, ...said) =>
   (await saying(matrixIn, file, options, ...said)).join(' ');

@@ -1,7 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { readNamedMatrix } from '../../../client/files/index.js';
+import { spellFor } from '../../../shared/spelling.js';
 import { product } from '../support/product.js';
 import { saved } from '../support/read.js';
+
+spellFor('command');
 
 const quiet = (y) => ({ y, said: '' });
 const LEVELS = 'region,sector,x\nS,farm,100\nS,mill,1000\nN,farm,1\nN,mill,10\n';

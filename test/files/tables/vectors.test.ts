@@ -1,5 +1,8 @@
 import { describe, expect, test } from 'vitest';
+import { spellFor } from '../../../shared/spelling.js';
 import { expectRefusal, vectorsIn } from '../support/read.js';
+
+spellFor('command');
 
 const X = [1.5, -2000, 3];
 const Y = [4, 5.5, 6];

@@ -1,4 +1,5 @@
 /** Tells a file of polygenic score weights from other tables, and finds its columns. */
+import { option } from '../../../../shared/spelling.js';
 import { badInput } from '../../../inputs/faults.js';
 import { raiseDoubt } from '../../../inputs/doubts.js';
 import type { Settings } from '../../../inputs/read-options.js';
@@ -66,7 +67,10 @@ export function scoreLayoutOf(sample: Sample, settings: Settings): ScoreLayout |
     if (layout) return withWantedWeights(head, layout, settings);
   }
   if (!settings.scoreColumns) return undefined;
-  throw badInput(sample.name, 'this is no table of variants and weights; drop --score-columns');
+  throw badInput(
+    sample.name,
+    `this is no table of variants and weights; drop ${option('scoreColumns')}`,
+  );
 }
 
 function withWholeLines(sample: Sample): Sample {
@@ -234,7 +238,7 @@ function doubtWeights(head: Head, { weights }: ScoreLayout, settings: Settings):
   const doubt = `each of the columns ${listed(kept.map(called))} is read as the weights of a score`;
   raiseDoubt(
     settings,
-    `${head.name}: ${doubt}; pass --columns ${called(best)}, or list all that are weights`,
+    `${head.name}: ${doubt}; pass ${option('columns', [called(best)])}, or list all that are weights`,
   );
 }
 
@@ -280,10 +284,10 @@ function doubtLayout({ name }: Head, layout: ScoreLayout, settings: Settings): v
     (column) => column + 1,
   );
   const doubt = `the effect allele is taken from column ${effect}, and the weight from column ${weights.join(' and ')}`;
-  const flag = `--score-columns ${[id, effect, ...weights].join(',')}`;
+  const asRead = option('scoreColumns', [id, effect, ...weights].map(String));
   raiseDoubt(
     settings,
-    `${name}: ${doubt}; pass ${flag} if that is right, or else the right columns`,
+    `${name}: ${doubt}; pass ${asRead} if that is right, or else the right columns`,
   );
 }
 
@@ -293,5 +297,8 @@ function withWantedWeights(head: Head, layout: ScoreLayout, settings: Settings):
   const wanted = settings.columns ? columnsCalled(name, header, settings.columns) : layout.weights;
   const weights = [...new Set(wanted)].filter((column) => !skipped.includes(column));
   if (weights.length > 0 || titled(head, DOSAGE_WEIGHT).length > 0) return { ...layout, weights };
-  throw badInput(name, 'no column of weights is left; correct --columns or --skip-columns');
+  throw badInput(
+    name,
+    `no column of weights is left; correct ${option('columns')} or ${option('skipColumns')}`,
+  );
 }

@@ -6,6 +6,7 @@
  * w·(2 − d) = 2w − w·d, such a flipped variant gets the weight −w, and adds 2w to the intercept.
  */
 import { quote } from '../../../../shared/errors.js';
+import { option } from '../../../../shared/spelling.js';
 import { atLine, badInput, checkLimit, counted } from '../../../inputs/faults.js';
 import { raiseDoubt } from '../../../inputs/doubts.js';
 import type { Settings } from '../../../inputs/read-options.js';
@@ -70,7 +71,7 @@ export async function readScore(
   doubtAlleles(name, usable, settings);
   if (absent.length > 0 && settings.match !== 'names') {
     const doubt = `the matrix has no column for ${absent.length} of the ${lineCount} variants, whose weights are left out: ${listed(absent)}`;
-    raiseDoubt(settings, `${name}: ${doubt}; pass --match names if that is meant`);
+    raiseDoubt(settings, `${name}: ${doubt}; pass ${option('match', 'names')} if that is meant`);
   }
   checkUnweighted(sample, matches, variants!, lineCount, settings);
   return scoresOf(file, usable, variants!, settings);
@@ -87,16 +88,16 @@ function checkByPosition(
   const { match, length, namesUnknown } = settings;
   const own = listed(weights.map((weight) => weight.name));
   if (!variants && match === 'names') {
-    throw badInput(name, "the matrix's columns have no names to match; drop --match");
+    throw badInput(name, `the matrix's columns have no names to match; drop ${option('match')}`);
   }
   if (variants && match !== 'position') {
     const ids = variants.map(({ id }) => id);
     const fault = `none of ${own} is among the matrix's columns, ${listed(ids)}`;
     if (settings.variantsInRows) {
-      const flag = settings.transposed ? 'without' : 'with';
+      const how = settings.transposed ? 'without' : 'with';
       throw badInput(
         name,
-        `${fault}; the matrix has a row for each variant, so read it ${flag} --transpose`,
+        `${fault}; the matrix has a row for each variant, so read it ${how} ${option('transpose', true)}`,
       );
     }
     if (match === 'names' || lineCount !== length) {
@@ -104,19 +105,19 @@ function checkByPosition(
         'use the same ids, or positions of the same genome build, which a .traw file has';
       throw badInput(
         name,
-        `${fault}; ${wayOut}, or pass --match position to take the weights in order`,
+        `${fault}; ${wayOut}, or pass ${option('match', 'position')} to take the weights in order`,
       );
     }
     raiseDoubt(
       settings,
-      `${name}: ${fault}, so the weights go by position; make the names agree, or pass --match position`,
+      `${name}: ${fault}, so the weights go by position; make the names agree, or pass ${option('match', 'position')}`,
     );
   } else if (namesUnknown && match !== 'position') {
     const doubt = `the weights go by position, as ${own}, and no allele is checked, for a pattern file has no names`;
-    const wayOut = "pass the matrix owner's file to --matrix-names";
+    const wayOut = `pass the matrix owner's file to ${option('matrixNames')}`;
     if (lineCount !== length)
       throw badInput(name, `the variants cannot be matched without the matrix's names; ${wayOut}`);
-    raiseDoubt(settings, `${name}: ${doubt}; ${wayOut}, or --match position`);
+    raiseDoubt(settings, `${name}: ${doubt}; ${wayOut}, or ${option('match', 'position')}`);
   }
   batchOf(name, lineCount, 1, { ...settings, vectorsIn: 'columns' });
 }
@@ -174,7 +175,9 @@ function withoutMismatches(
   const more = bad.slice(1).map((match) => match.weight.name);
   const also = more.length > 0 ? `. Nor can ${listed(more)} be scored` : '';
   const skip =
-    bad.length < matches.length ? ', or pass --skip-mismatches to leave such variants out' : '';
+    bad.length < matches.length
+      ? `, or pass ${option('skipMismatches', true)} to leave such variants out`
+      : '';
   throw badInput(
     atLine(name, weight.line),
     `${fault}${also}; ${isOnY(bad[0]) ? 'delete its line' : 'check the strand and the genome build'}${skip}`,
@@ -190,14 +193,14 @@ function doubtAlleles(name: string, matches: readonly Match[], settings: Setting
     const doubt = `the matrix is taken to count the effect allele of ${listed(kept)}, which the files do not show`;
     raiseDoubt(
       settings,
-      `${name}: ${doubt}; name the alleles in both files, as PLINK's .raw and .traw do, or pass --trust-alleles if it does`,
+      `${name}: ${doubt}; name the alleles in both files, as PLINK's .raw and .traw do, or pass ${option('trustAlleles', true)} if it does`,
     );
   }
   if (flipped.length > 0) {
     const doubt = `${listed(flipped)} ${flipped.length > 1 ? 'are' : 'is'} flipped, but neither file names both alleles, so a wrong strand would not show`;
     raiseDoubt(
       settings,
-      `${name}: ${doubt}; export the genotypes with include-alt or as .traw, or pass --trust-alleles`,
+      `${name}: ${doubt}; export the genotypes with include-alt or as .traw, or pass ${option('trustAlleles', true)}`,
     );
   }
 }
@@ -215,12 +218,12 @@ function checkUnweighted(
   if (ids.length === 0) return;
   const fault = `there is no weight for ${counted(ids.length, 'column')} of the matrix, ${listed(ids)}`;
   if (settings.missing === 'refuse') {
-    throw badInput(name, `${fault}; add what is missing, or pass --missing zero`);
+    throw badInput(name, `${fault}; add what is missing, or pass ${option('missing', 'zero')}`);
   }
   if (!settings.missing) {
     raiseDoubt(
       settings,
-      `${name}: ${fault}, so each counts for nothing; pass --missing zero if that is meant`,
+      `${name}: ${fault}, so each counts for nothing; pass ${option('missing', 'zero')} if that is meant`,
     );
   }
   const declared = lines.find(({ text }) => /^#+\s*variants_number=\d/.test(text));
