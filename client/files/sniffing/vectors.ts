@@ -33,9 +33,10 @@ function withoutLooseNames(table: TextTable, settings: Settings): TextTable {
   const [{ name, cells, kind }] = columns;
   const phrase = names.join(' ');
   const flagged = indexColumn ?? match ?? missing ?? skipColumns ?? settings.columns;
+  const afterFirst = width - 1 - columns.filter((it) => it.kind === 'empty').length;
   const inRows = vectorsIn
     ? vectorsIn === 'rows'
-    : width - 1 === (length ?? Math.max(width - 1, 2));
+    : afterFirst === (length ?? Math.max(afterFirst, 2));
   if (flagged !== undefined || inRows || kind !== 'number') return table;
   if (delimiter !== ' ' && !sample.lines.some(({ text }) => text.includes(phrase))) return table;
   if (!mayBeKeyName(name) || isKeyName(name) || isLikelyKeyName(name)) return table;

@@ -5,6 +5,7 @@ import { raiseDoubt } from '../../inputs/doubts.js';
 import { badInput } from '../../inputs/faults.js';
 import type { Settings } from '../../inputs/read-options.js';
 import type { Label, RowReader } from '../text/rows.js';
+import { folded } from './matching.js';
 import { type Column, type Table, titleOf } from './table.js';
 import { countsFrom, isKeyName, isTextName } from './words.js';
 
@@ -75,14 +76,17 @@ function shareNames({ names, width }: Table, axes: readonly Column[]): boolean {
   return common > 0 && (!names || 4 * common >= Math.min(rows.size, columns.size));
 }
 
-/** "North" beside "north" is more often one name that was typed in two ways than two names. */
+/** The marks of a sentence. Those of "C++" or "x'" are part of the name. */
+const STRAY = /["“”„«»,;:!?]/g;
+
+/** "North" or "north." beside "north" is more often one name that was typed in two ways than two names. */
 export function doubtSpellings(file: string, lists: readonly NameList[], settings: Settings): void {
   if (settings.entryIds || settings.givenNames) return;
   for (const { names } of new Set(lists)) {
     const seen = new Map<string, string>();
     for (const name of names) {
-      const folded = name.normalize('NFKC').toLowerCase();
-      const twin = seen.get(folded);
+      const key = folded(name.replace(STRAY, '')) || name;
+      const twin = seen.get(key);
       if (twin !== undefined) {
         const doubt = `${quote(twin)} and ${quote(name)} are read as two names`;
         return raiseDoubt(
@@ -90,7 +94,7 @@ export function doubtSpellings(file: string, lists: readonly NameList[], setting
           `${file}: ${doubt}; spell them alike, or pass ${option('entryIds', 'names')} if they differ`,
         );
       }
-      seen.set(folded, name);
+      seen.set(key, name);
     }
   }
 }

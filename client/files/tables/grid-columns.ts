@@ -10,7 +10,7 @@ import { numbersOf, type Column, type Table, titleOf } from './table.js';
 import { annotationsAmong, areDigits, areDistinct, areIndices, areSiblings } from './words.js';
 import { countsFrom, isCategoryName, isFeatureName, isIndexName, isKeyName } from './words.js';
 import { isLikelyKeyName, isNumbering, isRankName, isSampleName, isTextName } from './words.js';
-import { mayBeKeyName, rises } from './words.js';
+import { isTransportName, mayBeKeyName, rises } from './words.js';
 
 /** What flags and the other operand say about the columns. */
 export interface ColumnChoice {
@@ -123,7 +123,9 @@ function isCalledKey(
   if (!areDistinct(cells)) return false;
   const placing = first || isTextName(name) || /pos/i.test(name!);
   if (placing && cells.length > 2 && isNumbering(cells)) return true;
-  // In no order, "bus" beside "car" may count passengers.
+  if (isTransportName(name) && numeric.filter((it) => isTransportName(it.name)).length > 1)
+    return false;
+  // In no order, the numbers under "bus" may count passengers.
   const mayBeVector = complete && body.length === length && !rises(cells) && !isNumbering(cells);
   if (first && (isRankName(name) || (isFeatureName(name) && !mayBeVector))) return true;
   const beside =

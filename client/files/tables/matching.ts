@@ -26,6 +26,16 @@ export function wantedNames({ columnNames, match }: Settings): readonly string[]
   return match === 'position' || counting ? undefined : columnNames;
 }
 
+/** R writes "Load (kW)" as "Load..kW.", and our own results put an apostrophe before "=". */
+export function folded(name: string): string {
+  return name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/^'/, '')
+    .replace(/[\s_.()]+|(?<=.)-(?=.)/g, ' ')
+    .trim();
+}
+
 /** Where each wanted name stands, or -1. Case and punctuation count only if they must. */
 export function placesOf(wanted: readonly string[], names: readonly Label[]): number[] {
   if (wanted.length === names.length && wanted.every((name, at) => name === String(names[at]))) {
@@ -38,14 +48,6 @@ export function placesOf(wanted: readonly string[], names: readonly Label[]): nu
   };
   const exact = placesBy(String);
   if (!exact.includes(-1)) return exact;
-  // R writes "Load (kW)" as "Load..kW.", and our own results put an apostrophe before "=".
-  const folded = (name: string): string =>
-    name
-      .normalize('NFKC')
-      .toLowerCase()
-      .replace(/^'/, '')
-      .replace(/[\s_.()]+|(?<=.)-(?=.)/g, ' ')
-      .trim();
   const distinct = (all: readonly Label[]): boolean =>
     new Set(all.map((name) => folded(String(name)))).size === new Set(all).size;
   return distinct(wanted) && distinct(names) ? placesBy(folded) : exact;

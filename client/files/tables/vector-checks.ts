@@ -6,12 +6,14 @@ import { raiseDoubt } from '../../inputs/doubts.js';
 import { headerOption, type Settings } from '../../inputs/read-options.js';
 import { ROLE } from '../text/rows.js';
 import { wrongLength } from './batch.js';
+import { hitsIn } from './evidence.js';
 import { keyLikeEnd } from './grid-columns.js';
 import { columnOf, type Grid } from './grid.js';
 import { type ReadGrid } from './read-grid.js';
 import { numbersOf, type Table, titleOf } from './table.js';
 import type { Plan } from './vector-columns.js';
-import { areSiblings, countsFrom, isKeyName, isLikelyKeyName } from './words.js';
+import { areIndices, areSiblings, countsFrom, isKeyName, isLikelyKeyName } from './words.js';
+import { isNumbering, isSampleName, isValueName, mayBeKeyName } from './words.js';
 
 /** Only the expected length can show that a blank line is not a value left out. */
 export function checkGap(name: string, { grid, gapLine }: ReadGrid, settings: Settings): void {
@@ -64,6 +66,23 @@ export function explainLength(
       `add one, or correct ${quote(text)} on line ${number} if it is a value and not a header`,
     );
   }
+}
+
+/** A short vector may rise by chance, and pass for keys under a name such as "bus" or "rank". */
+export function doubtVectorAsKeys(table: Table, plan: Plan, settings: Settings): void {
+  const { index, kind, name, cells, isIndex } = table.columns[0];
+  if (kind !== 'number' || plan.roles[index] !== ROLE.label) return;
+  if (!mayBeKeyName(name) || isKeyName(name)) return;
+  const proven = isIndex || isNumbering(cells) || hitsIn(cells, settings.known) > 0;
+  if (proven || settings.indexColumn || cells.length !== settings.length || cells.length >= 20)
+    return;
+  const values = table.columns.filter((it) => plan.roles[it.index] === ROLE.number);
+  // Samples over several columns have raised a doubt of their own.
+  if (isSampleName(name) && values.length > 1) return;
+  if (values.some((it) => isValueName(it.name) || !areIndices(it.cells))) return;
+  const doubt = `${titleOf(table, index)} is read as labels of the rows, but may be a vector`;
+  const wayOut = `pass ${option('indexColumn', false)} if it is, or ${option('indexColumn', true)}`;
+  raiseDoubt(settings, `${table.place}: ${doubt}; ${wayOut}`);
 }
 
 /** A column of keys would pass for one more vector. */

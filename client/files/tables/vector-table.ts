@@ -14,7 +14,7 @@ import { readGrid, withTotalsLeftOut } from './read-grid.js';
 import { type NamedVectors, type Reading } from './reading.js';
 import { listed, type Table, titleOf } from './table.js';
 import { doubtTotals, totalsOf, withoutTotals } from './totals.js';
-import { checkGap, doubtKeys, explainLength } from './vector-checks.js';
+import { checkGap, doubtKeys, doubtVectorAsKeys, explainLength } from './vector-checks.js';
 import { type Plan, planOf } from './vector-columns.js';
 import {
   areDistinct,
@@ -59,7 +59,10 @@ export async function readVectorTable(table: Table, settings: Settings): Promise
   if (length !== undefined && rows.count !== length)
     explainLength(read, rows.count, table, settings);
   checkedBatch(read.place, rows.count, grid.columns.count, false, settings);
-  if (!alongRows && !settings.columns) doubtKeys(grid, table, plan, settings);
+  if (!alongRows && !settings.columns) {
+    doubtKeys(grid, table, plan, settings);
+    doubtVectorAsKeys(table, plan, settings);
+  }
   const reading: Reading = {
     ...withTotalsLeftOut(read.reading, all, used),
     vectorsIn: { value: alongRows ? 'rows' : 'columns', by: settings.vectorsIn ? 'flag' : 'file' },

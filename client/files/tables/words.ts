@@ -43,6 +43,14 @@ export const isRankName = says('rank|order|label|class|target');
 export const isCategoryName = says('label|class|target|outcome|year|month|date|code|zip');
 export const isSampleName = says(`(?:${SAMPLE})s?(?: ?(?:${NUMBERING}))?`);
 export const isFeatureName = says(`(?:${FEATURE})s?(?: ?(?:${NUMBERING}))?|rs ?id`);
+/** Beside another of these, "bus" is no node of a network. */
+export const isTransportName = says(
+  '(?:bus|car|auto|train|rail|tram|metro|subway|taxi|truck|lorry|van|ferry|plane|air|bike|bicycle|cycle|motorcycle|walk|foot|bahn|pkw|lkw)s?',
+);
+/** A column of this name holds values, so that one before it holds their keys. */
+export const isValueName = says(
+  '(?:val(?:ue)?s?|weights?|x|wert|coeff?(?:icient)?|beta|score|count|amount|load|demand|power|injection|[pq][dg]?|[km]w)(?: .*)?',
+);
 export const isTextName = says(
   `(?:${THING}|name|label|note|comment|remark|description|unit|bemerkung)s?|.* name`,
 );

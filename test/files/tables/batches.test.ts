@@ -171,3 +171,45 @@ describe("the matrix's column names", () => {
     await expectRefusal(vectorsIn(file, { columnNames }), { cause });
   });
 });
+
+describe('rising whole numbers under a name that may be a key', () => {
+  const table = (header, end = '') => `${header}\n12,5${end}\n340,9${end}\n700,2${end}\n`;
+  const [BOTH, LAST] = ['12,340,700 5,9,2', '5,9,2'];
+
+  // prettier-ignore
+  test.each([
+    [table('bus,car'), BOTH, /"bus" is read as a vector/],
+    [table('bus,car,unit', ',kW'), BOTH, /"bus" is read as a vector/],
+    [table('Bus,Trains,note', ',ok'), BOTH, /"Bus" is read as a vector/],
+    [table('bus,scooter,unit', ',kW'), LAST, /"bus" is read as labels.*--no-index-column/],
+    [table('rank,points'), LAST, /"rank" is read as labels/],
+    [table('customer,visits'), LAST, /"customer" is read as labels/],
+    [table('term,pupils'), LAST, /"term" is read as labels/],
+    [table('term,pupils', '.0'), LAST, /"term" is read as labels/],
+  ])('are in doubt in %j, until a flag says what they are', async (file, vectors, doubt) => {
+    expect(await read(file, {}, doubt)).toBe(vectors);
+    expect(await read(file, { indexColumn: false })).toBe(BOTH);
+    expect(await read(file, { indexColumn: true })).toBe(LAST);
+  });
+
+  test.each([
+    [table('bus,load'), {}, LAST],
+    [table('bus,Pd (MW),unit', ',MW'), {}, LAST],
+    [table('bus_id,car'), {}, LAST],
+    [table('bus,summer', '.5'), {}, '5.5,9.5,2.5'],
+    [table('bus,car'), { columnNames: ['700', '340', '12'] }, '2,9,5'],
+    [table('bus,summer'), { columnNames: ['700', '340', '12'] }, '2,9,5'],
+    ['bus,summer\n1,5\n2,9\n3,2\n', {}, LAST],
+  ])('are keys in %j with %j', async (file, options, vector) => {
+    expect(await read(file, options)).toBe(vector);
+  });
+});
+
+test('a delimiter at the end of each line does not make a header of a comment', async () => {
+  const file = '# user id\n128.25\t144\t\n43.75\t0\t\n';
+  expect(await read(file, { length: 2, vectorsIn: 'columns' }, /"user id"/)).toBe(
+    '128.25,43.75 144,0',
+  );
+  const vectors = await vectorsIn(file, { length: 2, onWarning() {} });
+  expect(vectors.join(' ')).toBe('128.25,43.75 144,0');
+});

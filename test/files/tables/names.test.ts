@@ -107,4 +107,28 @@ describe('entries with names', () => {
   ])('tell of %s', async (_, a, x, flags, message) => {
     expect((await product(a, x, flags)).said).toMatch(message);
   });
+
+  const withNodes = (first, second) =>
+    `source;target;amount\nsouth;${first};2\nsouth;${second};3\n`;
+
+  // prettier-ignore
+  test.each([
+    ['north', 'north.'], ['north', 'north,'], ['north', 'North!'], ['north', '“north”'],
+    ['St. Gallen', 'St Gallen'], ['New York', 'New  York'], ['New York', 'New_York'],
+  ])('doubt that %j and %j are two nodes', async (first, second) => {
+    const a = saved(withNodes(first, second));
+    await expect(readNamedMatrix(a, { strict: true })).rejects.toThrow(/are read as two names/);
+    const { columnNames } = await readNamedMatrix(a, { strict: true, entryIds: 'names' });
+    expect(columnNames).toEqual(['south', first, second]);
+    const x = `name;x\nsouth;1\n${first};10\n`;
+    expect(await product(withNodes(first, first), x)).toMatchObject(quiet('50,0'));
+  });
+
+  // prettier-ignore
+  test.each([
+    ['C', 'C++'], ['C', 'C#'], ['A+', 'A-'], ['x', "x'"], ['line 1.12', 'line 11.2'], ['?', '!'],
+  ])('keep %j and %j apart without a doubt', async (first, second) => {
+    const { columnNames } = await readNamedMatrix(saved(withNodes(first, second)), { strict: true });
+    expect(columnNames).toEqual(['south', first, second]);
+  });
 });
