@@ -25,7 +25,8 @@ export type { ResultBatchOptions, ResultOptions, Results } from './roles/results
 export { inspect, type InspectOptions, type Inspection } from './inspect/inspect.js';
 export { inspectPattern, type PatternInspection } from './inspect/pattern.js';
 export { publish, type PublishOptions } from './roles/matrix-owner.js';
-export { raiseQuota, type RaiseQuotaOptions, type UpdateOptions } from './roles/update.js';
+export { raiseQuota } from './roles/update.js';
+export type { RaiseQuotaOptions, ShareOptions, UpdateOptions } from './roles/update.js';
 
 // The vector owner
 export { submit, type SubmitOptions } from './roles/vector-owner.js';

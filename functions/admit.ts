@@ -1,8 +1,9 @@
-import { readAdmission, readLatest, writeAdmission } from '../shared/protocol/ledger.js';
+import { readAdmission, writeAdmission } from '../shared/protocol/ledger.js';
 import type { Decisions } from '../shared/protocol/ledger.js';
 import { names } from '../shared/protocol/names.js';
+import { requireAllShares, uploadsOf, valuesIdOf } from '../shared/protocol/shares.js';
 import type { Environment } from './environment.js';
-import { requireFit, type Job } from './job.js';
+import { loadRevision, requireFit, type Job } from './job.js';
 import { collectDigests, matrixSeal, vectorObjects } from './seals.js';
 import { takeTicket } from './tickets.js';
 import type { Checkpoint } from './time-slice.js';
@@ -25,18 +26,20 @@ export async function admit(
 ): Promise<void> {
   const { store } = environment;
   if (await readAdmission(store, job)) return;
-  const latest = await readLatest(store, job.matrixId, decisions);
+  const number = decisions.revisions.at(-1)?.number;
+  const latest = await loadRevision(job, number, environment);
+  requireAllShares(job.matrixId, latest, 'retry the job');
 
   // The first release admits nothing, so a job that it began goes on with the first values.
   const hasBlocks = async (): Promise<boolean> =>
     !!latest.upload && (await store.list(names.resultBlocks(job.jobId))).length > 0;
-  const begun = !job.quota && (hasPartials || (await hasBlocks()));
-  const upload = begun ? undefined : latest.upload;
-  const revision = begun ? 0 : (decisions.revisions.at(-1)?.number ?? 0);
+  const begun = !job.quota && !job.owners && (hasPartials || (await hasBlocks()));
+  const values = begun ? {} : latest;
+  const revision = begun ? 0 : (number ?? 0);
 
   // A job that cannot run fails before it has paid.
   for (const chunk of job.chunks) requireFit(job, chunk);
-  await matrixSeal(job, upload, environment, checkpoint);
+  for (const upload of uploadsOf(values)) await matrixSeal(job, upload, environment, checkpoint);
   const digests = await collectDigests(store, job, vectorObjects(job), {
     // By attempt, since the objects that an earlier one read may have expired.
     pieceName: (piece) => names.vectorDigests(job.jobId, attempt, piece),
@@ -45,5 +48,5 @@ export async function admit(
   });
   const quota = latest.quota ?? job.quota;
   if (quota) await takeTicket(job, quota, environment, checkpoint);
-  await writeAdmission(store, job, { upload, revision, digests });
+  await writeAdmission(store, job, { upload: valuesIdOf(values), revision, digests });
 }

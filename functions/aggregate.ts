@@ -79,7 +79,8 @@ async function withExponents(
   parameters: Parameters,
   { store, arithmetic }: Environment,
 ): Promise<Uint8Array[]> {
-  const name = names.matrixScales(job.folder, block.index);
+  // All shares have the same scale.
+  const name = names.matrixScales(job.sources[0], block.index);
   const rowScales = await readInput(store, job, name, sums.length);
   const imaginary = block.paired;
   const added = await mapBounded(rowScales, 1, (rowScale, sum) => {

@@ -1,17 +1,21 @@
 /** What multiply and aggregate may read for a job: the objects that it was admitted with. */
+import { mapBounded, TRANSFERS } from '../shared/concurrency.js';
 import { HeSpmvError } from '../shared/errors.js';
 import type { Binding } from '../shared/protocol/envelope.js';
 import { readAdmission, readDecisions, type Admission } from '../shared/protocol/ledger.js';
 import { folderOf, names } from '../shared/protocol/names.js';
 import { readParts } from '../shared/protocol/objects.js';
+import { uploadsOf } from '../shared/protocol/shares.js';
 import type { Store } from '../shared/protocol/store.js';
 import type { Environment } from './environment.js';
-import { bind, type Job } from './job.js';
+import { bind, loadRevision, type Job } from './job.js';
 import { matrixSeal, sealBytes, sealOf, vectorObjects, type Seal } from './seals.js';
 
 export interface AdmittedJob extends Job {
-  /** Where its revision's values lie. */
+  /** Where its revision's values lie. For a sum of shares it is only a name, with nothing stored there. */
   readonly folder: string;
+  /** The folders to read the values from: one for each owner. */
+  readonly sources: readonly string[];
   /** What the mark of the finished job tells its owners, who cannot read the admission. */
   readonly used?: Omit<Admission, 'digests'>;
   /** A job has none if the first release dispatched it, just before the stack was upgraded. */
@@ -29,11 +33,22 @@ export async function loadInputs(job: Job, environment: Environment): Promise<Ad
   const admitted = await jobs.get(name, read, ({ vector }) => sealBytes(vector));
   if (admitted) {
     const { revision, upload, vector } = admitted;
-    const seals = [vector, await matrixSeal(job, upload, environment)];
-    return { ...job, folder: folderOf(matrixId, upload), used: { revision, upload }, seals };
+    const uploads = job.owners
+      ? uploadsOf(await loadRevision(job, revision, environment))
+      : [upload];
+    const seals = await mapBounded(uploads, TRANSFERS, (it) => matrixSeal(job, it, environment));
+    return {
+      ...job,
+      folder: folderOf(matrixId, upload),
+      sources: uploads.map((it) => folderOf(matrixId, it)),
+      used: { revision, upload },
+      seals: [vector, ...seals],
+    };
   }
   const { removed, revisions } = await readDecisions(store, matrixId);
-  if (!removed && revisions.length === 0 && !job.quota) return { ...job, folder: matrixId };
+  if (!removed && revisions.length === 0 && !job.quota && !job.owners) {
+    return { ...job, folder: matrixId, sources: [matrixId] };
+  }
   throw new HeSpmvError('EXPIRED', `job ${jobId} has not been admitted; retry the job`);
 }
 

@@ -4,6 +4,7 @@ import { place, type PlacedBlock, type PlacedChunk } from '../shared/plan/plan.j
 import { decodeDocument, documentInVersion, sha256 } from '../shared/protocol/document.js';
 import type { Binding } from '../shared/protocol/envelope.js';
 import { damaged, expired, misplaced } from '../shared/protocol/faults.js';
+import { readRevision, type Revision } from '../shared/protocol/ledger.js';
 import { LIMITS } from '../shared/protocol/limits.js';
 import { matrixSchema, type Request } from '../shared/protocol/manifests.js';
 import { names } from '../shared/protocol/names.js';
@@ -19,7 +20,9 @@ export interface Job {
   readonly chunks: readonly PlacedChunk[];
   readonly keySet: KeySet;
   readonly vectorsPerJob?: number;
-  /** The manifest's. */
+  /** Set if the matrix is the sum of this many shares. */
+  readonly owners?: number;
+  /** The first quota, as the manifest states it. */
   readonly quota?: number;
   /** Of the manifest's content, whatever its version. */
   readonly manifestDigest: string;
@@ -67,6 +70,19 @@ async function loadKeySet(keyId: string, { store, cache }: Environment): Promise
     // The job's owners have read it, so the id is not a mistyped one.
     throw error instanceof HeSpmvError && error.code === 'NOT_FOUND' ? expired(name) : error;
   }
+}
+
+/** A revision never changes. The manifest, and not its writer, says how many shares it must have. */
+export async function loadRevision(
+  { matrixId, owners }: Job,
+  number: number | undefined,
+  { store, cache }: Environment,
+): Promise<Revision> {
+  if (number === undefined && !owners) return {};
+  const name = names.revision(matrixId, number ?? 0);
+  const revision = await cache.get(name, () => readRevision(store, matrixId, number ?? 0));
+  if (revision.shares?.length === owners) return revision;
+  throw damaged(name, "its shares are not its matrix's");
 }
 
 export function requireFit({ matrixId, keySet }: Job, chunk: PlacedChunk): void {

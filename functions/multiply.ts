@@ -12,6 +12,7 @@ import type { Environment } from './environment.js';
 import { fanIn } from './fan-in.js';
 import { loadInputs, partialOf, readInput } from './inputs.js';
 import { blame, loadJob, requireFit } from './job.js';
+import { readMatrixStack } from './matrix-stacks.js';
 
 /** HE-Mult and totalSum for one chunk. A second run computes the same bytes and changes nothing. */
 export async function multiply(task: TaskOf<'multiply'>, environment: Environment): Promise<void> {
@@ -22,25 +23,29 @@ export async function multiply(task: TaskOf<'multiply'>, environment: Environmen
   if (!chunk) throw new HeSpmvError('DAMAGED', `job ${jobId} has no chunk ${task.chunk}`);
   const { block } = chunk;
 
-  const { keySet } = job;
+  const { keySet, owners } = job;
   const { keyId, parameters, holder } = keySet;
   requireFit(job, chunk);
   const keys = await loadKeys(keySet, chunk, environment);
-  const read = (name: string): Promise<Uint8Array[]> => readInput(store, job, name, chunk.depth);
   const stackBytes = chunk.depth * ciphertextBytes(parameters, limbCount(parameters), false);
   using lease = stacks.lease();
   const readStack = async (index: number): Promise<Stack> => {
-    if (index === 0) return new Stack(await read(names.vectorStack(jobId, chunk.index)));
+    if (index === 0) {
+      return new Stack(
+        await readInput(store, job, names.vectorStack(jobId, chunk.index), chunk.depth),
+      );
+    }
+    const read = (): Promise<Uint8Array[]> => readMatrixStack(job, chunk, index - 1, environment);
     const name = names.matrixStack(job.folder, chunk.index, index - 1);
     // What an unsealed job has read was never held to a seal, so it is not kept.
-    return job.seals ? lease.get(name, stackBytes, () => read(name)) : new Stack(await read(name));
+    return job.seals ? lease.get(name, stackBytes, read) : new Stack(await read());
   };
   const [{ parts: vector }, ...matrixStacks] = await mapBounded(
     range(1 + block.stacks),
     TRANSFERS,
     readStack,
   );
-  const product = { keyId, parameters, holder, keys, chunk, block, vector, matrixStacks };
+  const product = { keyId, parameters, holder, owners, keys, chunk, block, vector, matrixStacks };
   const partials = await arithmetic.multiply(product).catch(blame(`chunk ${chunk.index}`));
   await writeParts(store, partialOf(job, chunk.index), partials);
 

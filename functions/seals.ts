@@ -117,6 +117,8 @@ export async function matrixSeal(
       const pieceName = (piece: number): string => names.sealPiece(job.matrixId, upload, piece);
       const digests = await collectDigests(store, job, objects, { pieceName, checkpoint });
       await writeParts(store, binding, [Buffer.from(job.manifestDigest, 'hex'), digests]);
+      // The other shares may each need a seal too.
+      if (job.owners) checkpoint();
     }
     parts ??= await readParts(store, binding, 2);
     if (Buffer.from(parts[0]).toString('hex') !== job.manifestDigest) {

@@ -51,6 +51,7 @@ export const FUNCTION_ACCESS = {
     reads: [
       request,
       matrix,
+      revisions,
       admissions,
       seals,
       all(PREFIX.keys),
@@ -63,6 +64,7 @@ export const FUNCTION_ACCESS = {
     reads: [
       request,
       matrix,
+      revisions,
       admissions,
       seals,
       names.keySet('*'),

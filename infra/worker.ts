@@ -17,11 +17,12 @@ const ONE_CORE_MB = 1769;
 
 /**
  * A batch of one spreads a job's chunks over all functions, and a task that kills its function
- * costs no other task a delivery. On SEAL a chunk takes some seconds. Aggregate resumes where it timed out.
+ * costs no other task a delivery. On SEAL a chunk takes some seconds, and a cold one may first read
+ * 2 GiB of shares. Aggregate resumes where it timed out.
  */
 const SIZES = {
   dispatch: { memorySize: 1024, timeoutSeconds: 120, batchSize: 1 },
-  multiply: { memorySize: ONE_CORE_MB, timeoutSeconds: 40, batchSize: 1 },
+  multiply: { memorySize: ONE_CORE_MB, timeoutSeconds: 90, batchSize: 1 },
   aggregate: { memorySize: ONE_CORE_MB, timeoutSeconds: 180, batchSize: 1 },
   'dead-letter': { memorySize: 256, timeoutSeconds: 30, batchSize: 10 },
 } as const satisfies Record<FunctionName, unknown>;

@@ -8,7 +8,9 @@ export type ErrorCode =
   | 'LIMIT_EXCEEDED'
   /** The matrix's quota has too few vectors left. */
   | 'QUOTA_EXCEEDED'
-  /** A key set cannot be removed while a matrix or a job needs it. */
+  /** A matrix with several owners answers no job until all their shares are published. */
+  | 'SHARES_MISSING'
+  /** A key set that is needed cannot be removed, and a share that is taken cannot be published. */
   | 'IN_USE'
   /** The values are too large to compute exactly, or past the key set's bounds. */
   | 'OUT_OF_RANGE'

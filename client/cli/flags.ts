@@ -4,9 +4,11 @@ import { type DoubtOptions, raiseDoubt } from '../inputs/doubts.js';
 import { DEFAULT_MAX_GROWTH } from '../inputs/options.js';
 import { terminal } from './terminal.js';
 
-/** Digits, or a power such as 2^20 or 1e6, read exactly. */
+/** Digits, or a power such as 2^20 or 1e6. */
+const WHOLE = /^(\d{1,30})(?:([e^])\+?(\d{1,2}))?$/i;
+
 function whole(text: string): bigint {
-  const [, base, form, power] = /^(\d{1,30})(?:([e^])\+?(\d{1,2}))?$/i.exec(text) ?? [];
+  const [, base, form, power] = WHOLE.exec(text) ?? [];
   if (!base) throw new InvalidArgumentError('Give a whole number, such as 1000, 1e6 or 2^20.');
   if (!form) return BigInt(base);
   return form === '^' ? BigInt(base) ** BigInt(power) : BigInt(base) * 10n ** BigInt(power);
@@ -15,6 +17,10 @@ function whole(text: string): bigint {
 export function number(text: string): number {
   if (text.trim() !== '' && Number.isFinite(Number(text))) return Number(text);
   throw new InvalidArgumentError('Give a number.');
+}
+
+function wholeOrReal(text: string): bigint | number {
+  return WHOLE.test(text) ? whole(text) : number(text);
 }
 
 const SECONDS = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800 };
@@ -66,12 +72,13 @@ export const flags = {
   store: (): Option =>
     required(flag('--store <store>', 'a directory, or s3://bucket').env('HE_SPMV_STORE')),
   storeOfPattern: (): Option =>
-    flag('--store <store>', "where a pattern file's keys are, if it does not describe them").env(
-      'HE_SPMV_STORE',
-    ),
+    flag(
+      '--store <store>',
+      'for a pattern file: to see its missing shares, or keys that it does not describe',
+    ).env('HE_SPMV_STORE'),
   keys: (help: string): Option => flag('--keys <dir>', help),
   keyId: (): Option =>
-    flag('--key-id <id>', 'the id that keygen printed (required, except with --update)'),
+    flag('--key-id <id>', 'the id that keygen printed (required, except with --update or --share)'),
   pattern: (help: string): Option => required(flag('--pattern <file>', help)),
   holder: (help: string): Option => flag('--holder <owner>', help).choices(['matrix', 'vector']),
   numbers: (help: string): Option => flag('--numbers <kind>', help).choices(['integer', 'real']),
@@ -98,6 +105,16 @@ export const flags = {
     flag('--intercept', "make room for a vector's intercept, which flipped alleles need too"),
     flag('--hide-pattern', 'keep the positions of the entries secret too'),
     flag('--vectors-per-job <n>', 'let up to this many vectors share a job').argParser(number),
+  ],
+  owners: (): Option[] => [
+    flag(
+      '--owners <k>',
+      "the matrix is the sum of this many owners' shares, and this is the first",
+    ).argParser(number),
+    flag(
+      '--share-bound <b>',
+      "the most that a row's magnitudes add up to in one share (integers: --max-row-sum / K)",
+    ).argParser(wholeOrReal),
   ],
   quota: (): Option =>
     flag('--quota <n>', 'allow this many vectors in all').argParser((text) => Number(whole(text))),

@@ -60,9 +60,12 @@ async function runInspectPattern(
     );
   }
   const inspection = await inspectPattern(path, { store });
-  const { plan, matrixId } = await readPattern(path);
+  const published = await readPattern(path);
   await show(json ? inspection : patternReport(basename(path), inspection), vectorPaths, () =>
-    loadVectors(vectorPaths, columnCountOf(plan), { ...(flags as VectorFlags), matrixId }),
+    loadVectors(vectorPaths, columnCountOf(published.plan), {
+      ...(flags as VectorFlags),
+      published,
+    }),
   );
 }
 

@@ -101,7 +101,7 @@ async function runSubmit(
     columnCountOf(pattern.plan),
     {
       ...flags,
-      matrixId: pattern.matrixId,
+      published: pattern,
     },
   );
   const { runsHere } = matrix.host;
@@ -218,7 +218,7 @@ async function runResult(
   using matrix = await PublishedMatrix.open(flags);
   const { pattern } = matrix;
   const { rowNames } = matrixNames
-    ? await loadNames(matrixNames, { matrixId: pattern.matrixId, rowCount: pattern.plan.rowCount })
+    ? await loadNames(matrixNames, { ...pattern, rowCount: pattern.plan.rowCount })
     : {};
 
   terminal.unfinished = () =>

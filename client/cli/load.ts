@@ -18,8 +18,9 @@ import { badInput, counted } from '../inputs/faults.js';
 import { READ_OPTION_NAMES, type DecimalMark, type Settings } from '../inputs/read-options.js';
 import type { ReadMatrixOptions, ReadOptions, ReadVectorsOptions } from '../inputs/read-options.js';
 import { toDense, type Vector } from '../inputs/vector.js';
-import { readPattern } from '../local/pattern-file.js';
+import type { DigestedNames } from '../local/name-digests.js';
 import { checkSavable, checkUpdatedNames, loadNames, saveNames } from './names-file.js';
+import type { MatrixNames } from './names-file.js';
 import { terminal } from './terminal.js';
 
 export interface MatrixFlags extends ReadMatrixOptions, Pick<Settings, 'otherNames'> {
@@ -31,15 +32,17 @@ export interface MatrixFlags extends ReadMatrixOptions, Pick<Settings, 'otherNam
   readonly withVectors?: boolean;
   /** The command publishes. */
   readonly pattern?: string;
-  /** It gives new values to a matrix whose names were saved in `matrixNames`. */
-  readonly update?: boolean;
+  /** It gives new values or a share to this matrix, whose names were saved in `matrixNames`. */
+  readonly published?: DigestedNames;
+  readonly owners?: number;
+  readonly share?: number;
   readonly matrixNames?: string;
 }
 
 export interface VectorFlags extends ReadVectorsOptions {
   readonly matrixNames?: string;
   /** The matrix that those must belong to, if it is published. */
-  readonly matrixId?: string;
+  readonly published?: DigestedNames;
   readonly vectorHeader?: boolean;
   readonly vectorDecimal?: DecimalMark;
   /** How the command read its matrix, if it has one. */
@@ -89,12 +92,23 @@ function alone(
   };
 }
 
-export async function loadMatrix(path: string, flags: MatrixFlags): Promise<NamedMatrix> {
+/** The matrix with its file's own names, the way round in which it is used, and the lists of --matrix-names. */
+export async function readWithNames(
+  path: string,
+  flags: MatrixFlags,
+): Promise<{ read: NamedMatrix; saved?: MatrixNames; settings: Settings }> {
   const { withVectors, transpose, matrixHeader: header, matrixDecimal: decimal } = flags;
-  const matrixId =
-    flags.update && flags.matrixNames ? (await readPattern(flags.pattern!)).matrixId : undefined;
+  if (flags.published && flags.saveNames !== undefined) {
+    const what = flags.share === undefined ? 'an update' : 'a further share';
+    throw new HeSpmvError(
+      'BAD_USAGE',
+      `${what} keeps the names; give the saved file as --matrix-names`,
+    );
+  }
   const saved =
-    flags.matrixNames === undefined ? undefined : await loadNames(flags.matrixNames, { matrixId });
+    flags.matrixNames === undefined
+      ? undefined
+      : await loadNames(flags.matrixNames, flags.published ?? {});
   const settings: Settings = {
     ...alone(flags, { header, decimal }, { header: withVectors, decimal: withVectors }),
     ...reporting(path),
@@ -113,20 +127,43 @@ export async function loadMatrix(path: string, flags: MatrixFlags): Promise<Name
       columnVariants: read.rowVariants,
     };
   }
-  if (flags.update) {
+  return { read, saved, settings };
+}
+
+/** A single owner's matrix. */
+export async function loadMatrix(
+  path: string,
+  flags: MatrixFlags,
+): Promise<NamedMatrix & { saved?: MatrixNames }> {
+  const { read, saved, settings } = await readWithNames(path, flags);
+  if (flags.published) {
     checkUpdatedNames(nameOf(path), read, saved, flags, terminal.say);
-    return read;
+    return { ...read, saved };
   }
-  read = withGivenNames(read, nameOf(path), settings);
-  if (saved?.columnNames)
-    read = { ...read, columnVariants: saved.columnVariants, rowVariants: saved.rowVariants };
+  const named = {
+    ...withGivenNames(read, nameOf(path), settings),
+    ...(saved?.columnNames && {
+      columnVariants: saved.columnVariants,
+      rowVariants: saved.rowVariants,
+    }),
+  };
+  await passNamesOn(path, named, flags);
+  return { ...named, saved };
+}
+
+/** Follows --save-names, or warns if a new matrix's names would reach nobody. */
+export async function passNamesOn(
+  path: string,
+  read: NamedMatrix,
+  flags: MatrixFlags,
+): Promise<void> {
   if (flags.saveNames !== undefined) {
     await checkSavable(flags.saveNames, nameOf(path), read, flags.pattern);
     // publish saves them once the matrix has its id.
     if (flags.pattern === undefined) await saveNames(flags.saveNames, read, terminal.say);
   } else if (
     flags.pattern !== undefined &&
-    !saved &&
+    flags.matrixNames === undefined &&
     read.columnNames &&
     !areMereNumbers(read.columnNames)
   ) {
@@ -135,7 +172,6 @@ export async function loadMatrix(path: string, flags: MatrixFlags): Promise<Name
       `${nameOf(path)}: a pattern file holds no names, so vectors must give their values in the order ${listed(read.columnNames)}; pass --save-names FILE and hand that file over too, to have them matched by name`,
     );
   }
-  return read;
 }
 
 /** How one file of vectors was read. */
@@ -161,7 +197,7 @@ export async function loadVectors(
   length: number,
   flags: VectorFlags,
 ): Promise<LoadedVectors> {
-  const { reading, matrixNames, matrixId, vectorHeader: header, vectorDecimal: decimal } = flags;
+  const { reading, matrixNames, published, vectorHeader: header, vectorDecimal: decimal } = flags;
   const several = paths.length > 1;
   const shared = {
     header: several || (flags.header !== undefined && reading?.header?.value === flags.header),
@@ -170,7 +206,7 @@ export async function loadVectors(
   const saved =
     matrixNames === undefined
       ? undefined
-      : await loadNames(matrixNames, { matrixId, columnCount: length });
+      : await loadNames(matrixNames, { ...published, columnCount: length });
   const settings: Settings = {
     ...alone(flags, { header, decimal }, shared),
     length,

@@ -15,6 +15,7 @@ const BAD_INPUT: readonly ErrorCode[] = [
   'LIMIT_EXCEEDED',
   'OUT_OF_RANGE',
   'QUOTA_EXCEEDED',
+  'SHARES_MISSING',
   'IN_USE',
   'NOT_FOUND',
   'WRONG_KEY',

@@ -1,6 +1,11 @@
+import type { Values } from '../../shared/sparse/csr.js';
 import type { NamedMatrix } from '../files/index.js';
 import type { ModelOptions } from '../inputs/model.js';
-import { loadBias, loadMatrix, nameOf, type MatrixFlags } from './io.js';
+import type { NamesOptions } from '../roles/given-matrix.js';
+import { loadBias, loadMatrix, nameOf, passNamesOn, readWithNames } from './io.js';
+import type { MatrixFlags } from './io.js';
+import type { MatrixNames } from './names-file.js';
+import { alignedShare, isShare } from './share-model.js';
 import { beforeLongSteps } from './signals.js';
 
 export interface ModelFlags extends MatrixFlags {
@@ -15,21 +20,52 @@ export function filesOf(path: string, { bias }: ModelFlags): string[] {
   return bias === undefined ? [path] : [path, bias];
 }
 
-/** The matrix owner's files. `model` holds the options that go with the matrix. */
-export async function loadModel(
-  path: string,
-  flags: ModelFlags,
-): Promise<
-  NamedMatrix & { model: Pick<ModelOptions, 'matrixName'> & { bias: ModelOptions['bias'] } }
-> {
-  const named = await loadMatrix(path, flags);
-  const { matrix, rowNames } = named;
-  const bias =
-    flags.bias === undefined
-      ? undefined
-      : await loadBias(flags.bias, matrix.rowCount, rowNames, flags);
+export interface LoadedModel extends NamedMatrix {
+  /** The options that go with the matrix. */
+  readonly model: Pick<ModelOptions, 'matrixName'> & { bias: ModelOptions['bias'] };
+  /** The lists of --matrix-names. */
+  readonly saved?: MatrixNames;
+}
+
+/** The matrix owner's files. */
+export async function loadModel(path: string, flags: ModelFlags): Promise<LoadedModel> {
+  const { bias, ...named } = isShare(flags)
+    ? await loadShare(path, flags)
+    : await withBias(await loadMatrix(path, flags), flags);
   // A small file may declare a large shape.
-  const { rowCount, columnCount, values } = matrix;
+  const { rowCount, columnCount, values } = named.matrix;
   await beforeLongSteps(flags.hidePattern ? rowCount * columnCount : rowCount + values.length);
   return { ...named, model: { matrixName: nameOf(path), bias } };
+}
+
+/** The bias is read first, since one without names is in the order of the file's own rows. */
+async function loadShare(
+  path: string,
+  flags: ModelFlags,
+): Promise<Omit<LoadedModel, 'model'> & { bias?: Values }> {
+  const { read, saved } = await readWithNames(path, flags);
+  const share = alignedShare(await withBias(read, flags), saved ?? {}, nameOf(path), flags);
+  if (!flags.published) await passNamesOn(path, share, flags);
+  return { ...share, saved };
+}
+
+async function withBias<T extends NamedMatrix>(
+  named: T,
+  flags: ModelFlags,
+): Promise<T & { bias?: Values }> {
+  if (flags.bias === undefined) return named;
+  const bias = await loadBias(flags.bias, named.matrix.rowCount, named.rowNames, flags);
+  return { ...named, bias };
+}
+
+/** The options by which `publish` notes a new matrix's names, or checks them for a published one. */
+export function namesOptions(
+  { rowNames, columnNames, reading, saved }: LoadedModel,
+  flags: ModelFlags,
+): NamesOptions {
+  if (isShare(flags)) return { rowNames, columnNames, matrixNames: saved };
+  // Only entries with names take their places from the lists.
+  if (!saved || !reading.entryIds) return {};
+  const isGraph = rowNames === columnNames;
+  return { matrixNames: isGraph ? { rowNames, columnNames } : saved };
 }

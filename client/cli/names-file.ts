@@ -14,6 +14,11 @@ import { badInput } from '../inputs/faults.js';
 import { isNames } from '../inputs/read-options.js';
 import { writeFileAtomic } from '../local/atomic-file.js';
 import { fileError } from '../local/file-error.js';
+import {
+  requirePublishedNames,
+  withPublishedRows,
+  type DigestedNames,
+} from '../local/name-digests.js';
 
 export interface MatrixNames extends Omit<NamedMatrix, 'matrix' | 'reading'> {
   readonly matrixId?: string;
@@ -70,16 +75,10 @@ export function checkUpdatedNames(
   matrixName: string,
   found: NamedMatrix,
   saved: MatrixNames | undefined,
-  flags: { pattern?: string; matrixNames?: string; saveNames?: string; strict?: boolean },
+  flags: { pattern?: string; matrixNames?: string; strict?: boolean },
   say: (message: string) => void,
 ): void {
   const doubts = { strict: flags.strict, onWarning: say };
-  if (flags.saveNames !== undefined) {
-    throw new HeSpmvError(
-      'BAD_USAGE',
-      'an update keeps the names; give the saved file as --matrix-names',
-    );
-  }
   const lists = [found.rowNames, found.columnNames];
   // Such names take their places as they first appear, which new entries seldom repeat.
   const graph = found.rowNames === found.columnNames;
@@ -135,7 +134,7 @@ export function checkUpdatedNames(
 /** `matrix` is what is known of the one that the names must fit. */
 export async function loadNames(
   path: string,
-  matrix: { matrixId?: string; rowCount?: number; columnCount?: number },
+  matrix: DigestedNames & { rowCount?: number; columnCount?: number },
 ): Promise<MatrixNames> {
   const found = await readNamesFile(path);
   // A plain list names the columns, unless only the rows are asked for.
@@ -166,5 +165,7 @@ export async function loadNames(
       `there are ${names.length} ${axis} names, but the matrix has ${count} ${axis}s; use the file that was saved with this matrix`,
     );
   }
-  return { matrixId, rowNames, columnNames, rowVariants, columnVariants };
+  const names = { matrixId, rowNames, columnNames, rowVariants, columnVariants };
+  requirePublishedNames(matrix, names, path);
+  return withPublishedRows(names, matrix);
 }

@@ -4,11 +4,10 @@ import { areMereNumbers } from '../files/tables/matching.js';
 import { listed } from '../files/tables/table.js';
 import { raiseDoubt } from '../inputs/doubts.js';
 import { type LoadedVectors, loadVectors, type VectorFlags } from './load.js';
-import { loadModel, type ModelFlags } from './model.js';
+import { loadModel, type LoadedModel, type ModelFlags } from './model.js';
 import { terminal } from './terminal.js';
 
 export type OperandFlags = ModelFlags & VectorFlags;
-type LoadedModel = Awaited<ReturnType<typeof loadModel>>;
 
 export async function loadOperands(
   matrixPath: string,

@@ -1,16 +1,17 @@
 /** The commands that make and manage key sets and matrices. */
 import type { Command } from 'commander';
 import type { StoreOptions } from '../inputs/options.js';
+import { readPattern } from '../local/pattern-file.js';
 import { keygen, type KeygenOptions } from '../roles/key-holder.js';
 import { list } from '../housekeeping/list.js';
-import { publishAs, type PublishOptions } from '../roles/matrix-owner.js';
+import { isPublished, publishAs, type PublishOptions } from '../roles/matrix-owner.js';
 import { remove, type RemoveOptions } from '../housekeeping/remove.js';
-import { raiseQuota, type UpdateOptions } from '../roles/update.js';
+import { raiseQuota, type ShareOptions, type UpdateOptions } from '../roles/update.js';
 import { fileFlags, MATRIX } from './file-flags.js';
-import { flag, flags, ONLY_HOLDER, required, type AddCommand } from './flags.js';
+import { flag, flags, number, ONLY_HOLDER, required, type AddCommand } from './flags.js';
 import { asJson, checkPaths, print, withoutFileFlags } from './io.js';
 import { listingReport, removedLine } from './store-report.js';
-import { filesOf, loadModel, type WithFiles } from './model.js';
+import { filesOf, loadModel, namesOptions, type WithFiles } from './model.js';
 import { saveNames } from './names-file.js';
 import { terminal } from './terminal.js';
 
@@ -43,6 +44,10 @@ export function addOwnerCommands(command: AddCommand): void {
       flags.bias(),
       flags.published(),
       flags.quota(),
+      flags.owners(),
+      flag('--share <n>', "add this owner's share to the matrix of the pattern file").argParser(
+        number,
+      ),
       flag('--update', 'give the matrix of the pattern file new values, or a larger --quota'),
       fileFlags.matrixNames(),
       flags.maxGrowth(),
@@ -82,11 +87,12 @@ async function runKeygen(flags: KeygenOptions): Promise<void> {
 
 async function runPublish(
   path: string | undefined,
-  flags: WithFiles<PublishOptions> | WithFiles<UpdateOptions>,
+  flags: WithFiles<PublishOptions> | WithFiles<UpdateOptions> | WithFiles<ShareOptions>,
   command: Command,
 ): Promise<void> {
   const { update, keyId, quota, bias, transpose } = flags;
-  if (!update && keyId === undefined) {
+  const isNew = !isPublished(flags as ShareOptions);
+  if (isNew && keyId === undefined) {
     command.error("error: required option '--key-id <id>' not specified");
   }
   if (path === undefined) {
@@ -96,15 +102,24 @@ async function runPublish(
     return print(await raiseQuota({ ...withoutFileFlags(flags), quota, onWarning: say }));
   }
   await checkPaths(filesOf(path, flags), []);
-  const { matrix, model, ...names } = await loadModel(path, flags);
+  const published = isNew ? undefined : await readPattern(flags.pattern);
+  const loaded = await loadModel(path, { ...flags, published });
+  const { matrix, model } = loaded;
   // An update names an entry by its place in the matrix as it is used.
   const matrixName =
-    update && transpose ? `the transpose of ${model.matrixName}` : model.matrixName;
-  const options = { ...withoutFileFlags(flags), ...model, matrixName, onProgress, onWarning: say };
-  const matrixId = await publishAs(matrix, options, transpose);
+    !isNew && transpose ? `the transpose of ${model.matrixName}` : model.matrixName;
+  const options = {
+    ...withoutFileFlags(flags),
+    ...model,
+    ...namesOptions(loaded, flags),
+    matrixName,
+    onProgress,
+    onWarning: say,
+  };
+  const { matrixId } = await publishAs(matrix, options, transpose);
   print(matrixId);
   if (flags.saveNames === undefined) return;
-  await saveNames(flags.saveNames, { ...names, matrixId }, say);
+  await saveNames(flags.saveNames, { ...loaded, matrixId }, say);
 }
 
 async function runList({ json, ...options }: StoreOptions & { json?: boolean }): Promise<void> {

@@ -1,4 +1,5 @@
 /** What `list` and `remove` print. */
+import { describeMissing } from '../../shared/protocol/shares.js';
 import { counted, grouped } from '../inspect/report.js';
 import type { ListedMatrix, Listing } from '../housekeeping/list.js';
 import type { Removed } from '../housekeeping/remove.js';
@@ -14,7 +15,7 @@ export function listingReport({ keySets, matrices, otherJobs }: Listing): string
     const { matrixId, keyId, created, updated, bytes, jobs, whole } = matrix;
     return [
       ...[matrixId, keyId ? `${keyId.slice(0, 8)}…` : UNSEEN, minuteOf(created), minuteOf(updated)],
-      ...[size(bytes), grouped(jobs), quotaLeft(matrix), state(whole)],
+      ...[size(bytes), grouped(jobs), quotaLeft(matrix), state(whole) || shares(matrix)],
     ];
   });
   const matrixHead = ['key set', 'created (UTC)', 'updated', 'size', 'jobs', 'quota left'];
@@ -23,6 +24,13 @@ export function listingReport({ keySets, matrices, otherJobs }: Listing): string
     table(['matrix', ...matrixHead], matrixRows) ?? 'no matrices',
     ...(otherJobs ? [`not counted: ${counted(otherJobs, 'job')} that you cannot read`] : []),
   ].join('\n\n');
+}
+
+function shares({ owners, missingShares }: ListedMatrix): string {
+  if (!owners) return '';
+  return missingShares!.length > 0
+    ? describeMissing(missingShares!, owners)
+    : `all ${owners} shares`;
 }
 
 function quotaLeft({ quota, quotaLeft }: ListedMatrix): string {

@@ -3,6 +3,7 @@ import { isScaled, type Numbers, type Party } from '../../shared/he/parameters.j
 import { readDecisions, readLatest, vectorsLeft } from '../../shared/protocol/ledger.js';
 import { names, PREFIX } from '../../shared/protocol/names.js';
 import { readKeySet } from '../../shared/protocol/objects.js';
+import { missingShares } from '../../shared/protocol/shares.js';
 import type { Listed, Store } from '../../shared/protocol/store.js';
 import { openHost } from '../hosts/open.js';
 import type { StoreOptions } from '../inputs/options.js';
@@ -29,13 +30,16 @@ export interface ListedMatrix extends Stored {
   readonly keyId?: string;
   /** When its values or its quota last changed, if ever. */
   readonly updated?: string;
-  /** How many updates it has had. */
+  /** How many updates it has had, counting each share after the first as one. */
   readonly revision: number;
   /** Its jobs that are still in the store. */
   readonly jobs: number;
   /** In vectors. Both are null if it has no quota. */
   readonly quota?: number | null;
   readonly quotaLeft?: number | null;
+  /** Both are set only for a matrix with several owners. Shares count from 1. */
+  readonly owners?: number;
+  readonly missingShares?: number[];
 }
 
 /** Oldest first. A field is missing where the caller may not read it. */
@@ -108,5 +112,6 @@ async function matrixOf(
     revision,
     quota: latest && (latest.quota ?? null),
     quotaLeft: latest && (latest.quota ? await vectorsLeft(store, matrixId, latest) : null),
+    ...(latest?.shares && { owners: latest.shares.length, missingShares: missingShares(latest) }),
   };
 }

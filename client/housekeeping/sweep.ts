@@ -3,6 +3,7 @@ import { mapBounded, TRANSFERS } from '../../shared/concurrency.js';
 import { readAdmission, readDecisions, readRevision } from '../../shared/protocol/ledger.js';
 import type { Decisions } from '../../shared/protocol/ledger.js';
 import { folderOf, names, PREFIX } from '../../shared/protocol/names.js';
+import { uploadsOf } from '../../shared/protocol/shares.js';
 import type { Listed, Store } from '../../shared/protocol/store.js';
 import type { Host } from '../hosts/host.js';
 import { statusIn } from '../jobs/state.js';
@@ -50,7 +51,7 @@ export async function findOld(host: Host, sweep: Sweep): Promise<Target[]> {
     // A job that cannot be seen might need any values.
     if (seen.length < open.length) continue;
     const needed = await ifReadable(neededUploads(store, id, decisions, seen, before));
-    for (const [upload, values] of needed ? uploadsOf(id, objects) : []) {
+    for (const [upload, values] of needed ? byUpload(id, objects) : []) {
       if (needed!.has(upload) || !isOld(values)) continue;
       targets.push({ kind: 'values', id, objects: values });
     }
@@ -65,7 +66,7 @@ export async function findOld(host: Host, sweep: Sweep): Promise<Target[]> {
 /** Undefined stands for the values first published. */
 type Upload = string | undefined;
 
-function uploadsOf(matrixId: string, objects: readonly Listed[]): Map<Upload, Listed[]> {
+function byUpload(matrixId: string, objects: readonly Listed[]): Map<Upload, Listed[]> {
   const uploads = new Map<Upload, Listed[]>();
   for (const object of objects) {
     const upload = /\/uploads\/([0-9a-f]{32})\//.exec(object.name)?.[1];
@@ -85,17 +86,19 @@ async function neededUploads(
   since: number,
 ): Promise<Set<Upload>> {
   const needed = new Set<Upload>();
+  const addRevision = async (number: number): Promise<void> =>
+    uploadsOf(await readRevision(store, matrixId, number)).forEach((upload) => needed.add(upload));
   for (const job of open.filter((it) => it.matrixId === matrixId)) {
     const admission = await readAdmission(store, job);
     // Without one, the first release may have begun it, or a dispatch may be admitting it now.
     needed.add(admission?.upload);
+    // The admission of a sum of shares names them only through its revision.
+    if (admission?.revision) await addRevision(admission.revision);
     if (!admission)
       since = Math.min(since, lastChange(await store.list(names.request(job.jobId))) - 1);
   }
   const current = revisions.findLastIndex(({ modified }) => modified.getTime() <= since);
   if (current < 0) needed.add(undefined);
-  for (const { number } of revisions.slice(Math.max(0, current))) {
-    needed.add((await readRevision(store, matrixId, number)).upload);
-  }
+  for (const { number } of revisions.slice(Math.max(0, current))) await addRevision(number);
   return needed;
 }

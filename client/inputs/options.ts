@@ -47,6 +47,19 @@ export interface PublishedOptions extends GrowthOptions {
   readonly vectorsPerJob?: number;
 }
 
+export interface OwnersOptions {
+  /**
+   * The matrix is the sum of this many owners' shares, and this is the first. At most 64.
+   * @default 1
+   */
+  readonly owners?: number;
+  /**
+   * The most that the magnitudes in a row may add up to, in any one share. It is public, and reals need it.
+   * @default for integers, the key set's row bound divided by `owners`
+   */
+  readonly shareBound?: number | bigint;
+}
+
 export interface PlanOptions extends GrowthOptions {
   /** @default 'packed' */
   readonly layout?: Layout;

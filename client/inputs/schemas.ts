@@ -37,6 +37,15 @@ const WAIT = { wait: anything, timeout: atLeast(0) };
 const BOUNDS = { maxRowSum: bound, maxVector: bound };
 const MODEL = { transpose: yesOrNo, bias: anything, intercept: yesOrNo };
 const PUBLISHED = { hidePattern: yesOrNo, vectorsPerJob: upTo(LIMITS.jobVectors) };
+const OWNERS = {
+  owners: upTo(LIMITS.owners),
+  shareBound: rule(
+    'a number above 0',
+    (it) => (typeof it === 'bigint' || Number.isFinite(it)) && (it as number) > 0,
+  ),
+};
+const SHARE = { ...OWNERS, share: upTo(LIMITS.owners) };
+const NAMES = { matrixNames: anything, rowNames: anything, columnNames: anything };
 const BATCH = { vectorNames: anything, intercepts: anything, vectorsIn: oneOf('rows', 'columns') };
 const SENDING = { receipt: text, names: anything, tidy: yesOrNo, onSubmitted: callback };
 const SELECTION = { receipt: text, ids: anything };
@@ -49,7 +58,7 @@ const FILE: Schema = Object.fromEntries(READ_OPTION_NAMES.map((name) => [name, a
 const AS_READ = ignored({ undirected: anything, indexBase: anything, dropZeros: anything });
 
 /** Only the matrix owner decides these, and only in `publish`. */
-const AS_PUBLISHED = ignored({ ...MODEL, hidePattern: anything, quota, ...DRY_RUN });
+const AS_PUBLISHED = ignored({ ...MODEL, ...SHARE, hidePattern: anything, quota, ...DRY_RUN });
 
 const SUBMIT = { ...AS_PUBLISHED, ...WORK, ...BATCH, ...SENDING };
 const RESULT = { ...ignored(MODEL), ...WORK, ...WAIT };
@@ -58,11 +67,11 @@ const RETRY = { ...ignored({ ...DRY_RUN, ...FILTERS }), ...STORE, ...WORK, tidy:
 
 const SCHEMAS = {
   multiply: {
-    ...{ ...AS_READ, ...WORK, ...MODEL, ...BATCH },
+    ...{ ...AS_READ, ...ignored(SHARE), ...WORK, ...MODEL, ...BATCH },
     ...{ layout, numbers, maxGrowth, matrixName: anything, onStats: callback },
   },
   inspect: {
-    ...{ ...AS_READ, ...ANY_CALL, ...MODEL, ...PUBLISHED, ...BOUNDS },
+    ...{ ...AS_READ, ...ANY_CALL, ...MODEL, ...PUBLISHED, ...OWNERS, ...BOUNDS },
     ...{ layout, numbers, maxGrowth, holder, matrixName: anything },
   },
   inspectPattern: { ...STORE, store: text },
@@ -71,7 +80,16 @@ const SCHEMAS = {
     ...{ keys: required(text), holder: required(holder), numbers: required(numbers), layout },
   },
   publish: {
-    ...{ ...AS_READ, ...ignored(DRY_RUN), ...OPEN, ...WORK, ...MODEL, ...PUBLISHED },
+    ...{
+      ...AS_READ,
+      ...ignored(DRY_RUN),
+      ...OPEN,
+      ...WORK,
+      ...MODEL,
+      ...PUBLISHED,
+      ...SHARE,
+      ...NAMES,
+    },
     ...{ keyId: anything, update: flag, quota, maxGrowth, matrixName: anything },
   },
   raiseQuota: { ...ignored(DRY_RUN), ...STORE, pattern: required(text), quota: required(quota) },

@@ -5,19 +5,25 @@ import { addedColumns, columnCountOf } from '../../shared/plan/plan.js';
 import type { MatrixLike } from '../inputs/arrays.js';
 import { toModel, type Model, type ModelOptions } from '../inputs/model.js';
 import type { WarningOptions } from '../inputs/option-names.js';
-import type { BoundOptions, PlanOptions, PublishedOptions } from '../inputs/options.js';
+import type {
+  BoundOptions,
+  OwnersOptions,
+  PlanOptions,
+  PublishedOptions,
+} from '../inputs/options.js';
 import { checkOptions } from '../inputs/schemas.js';
 import { boundsOf, firstFraction, largestRowSum, type Bounds } from '../numbers/integers.js';
 import { suggestPacking, tryPlan } from '../numbers/packing.js';
 import { choosePlan, parametersForKeys, type Brief, type Planned } from '../numbers/planning.js';
-import { ACCURACY } from '../numbers/reals.js';
+import { ACCURACY, rowExponents, ZERO_EXPONENT } from '../numbers/reals.js';
+import { sharesOf } from '../numbers/shares.js';
 import { costsOf, type Costs } from './costs.js';
 
 export interface InspectOptions
-  extends PlanOptions, PublishedOptions, BoundOptions, ModelOptions, WarningOptions {
+  extends PlanOptions, PublishedOptions, OwnersOptions, BoundOptions, ModelOptions, WarningOptions {
   /**
    * The key holder uploads half as many bytes. The plan is the same for both.
-   * @default 'matrix'
+   * @default 'matrix', or 'vector' with several owners
    */
   readonly holder?: Party;
   readonly signal?: AbortSignal;
@@ -31,6 +37,9 @@ export interface Description extends Costs {
   readonly biased: boolean;
   /** Set if there is room for the vectors' intercepts. */
   readonly intercept?: true;
+  /** Both are set only for a matrix with several owners. The bound is in decimal. */
+  readonly owners?: number;
+  readonly shareBound?: string;
   readonly layout: Layout;
   readonly numbers: Numbers;
   readonly holder: Party;
@@ -47,7 +56,7 @@ export interface Description extends Costs {
     readonly maxResult: string;
     readonly largestRowSum?: string;
   };
-  /** For reals: the most error, as a share of (the row's 1-norm) × max|x|. */
+  /** For reals: the most error, as a share of (the row's 1-norm, or `owners` × `shareBound`) × max|x|. */
   readonly accuracy?: number;
 }
 
@@ -73,7 +82,7 @@ export function planAndInspect(
   options: InspectOptions,
 ): Planned & { inspection: Inspection } {
   checkOptions('inspect', options);
-  const { layout = 'packed', holder = 'matrix' } = options;
+  const { layout = 'packed', owners = 1, holder = owners > 1 ? 'vector' : 'matrix' } = options;
   const model = toModel(input, options);
   const integral = firstFraction(model.matrix.values) < 0;
   const bounded = (options.maxRowSum ?? options.maxVector) !== undefined;
@@ -81,7 +90,12 @@ export function planAndInspect(
     options.numbers ?? (integral || bounded || layout === 'paper' ? 'integer' : 'real');
   const bounds = boundsOf(numbers, options);
   const sets = [parametersForKeys(layout, bounds)];
-  const brief: Brief = { ...options, layout, sets, paired: !bounds, use: 'each later job' };
+  const shares = sharesOf(
+    { ...options, shareBound: boundToPlanWith(model, bounds, options) },
+    holder,
+    bounds,
+  );
+  const brief: Brief = { ...options, layout, sets, shares, paired: !bounds, use: 'each later job' };
   const planned = choosePlan(model, brief);
   const suggested = options.vectorsPerJob ? undefined : suggestPacking(model, brief, planned);
   const hidePattern = !options.hidePattern;
@@ -92,6 +106,17 @@ export function planAndInspect(
     otherwise: other && { hidePattern, ...costsOf(other, holder) },
   };
   return { ...planned, inspection };
+}
+
+/** No plan depends on the bound. Reals without one get the least power of two that this share fits. */
+function boundToPlanWith(
+  { matrix }: Model,
+  bounds: Bounds | undefined,
+  { owners = 1, shareBound }: OwnersOptions,
+): OwnersOptions['shareBound'] {
+  if (bounds || owners === 1 || shareBound !== undefined) return shareBound;
+  const largest = rowExponents(matrix).reduce((most, it) => Math.max(most, it), ZERO_EXPONENT);
+  return 2 ** largest || 1;
 }
 
 export function describe(
@@ -113,6 +138,7 @@ export function describe(
     entries: plan.entryCount - addedColumns(plan) * plan.rowCount,
     biased: plan.biased ?? false,
     ...(plan.intercept && { intercept: true }),
+    ...(plan.shares && { owners: plan.shares.owners, shareBound: plan.shares.bound }),
     layout,
     numbers: bounds ? 'integer' : 'real',
     holder,

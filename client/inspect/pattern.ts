@@ -1,7 +1,9 @@
 /** What the vector owner is about to answer. */
 import { HeSpmvError } from '../../shared/errors.js';
 import { addedColumns, gathersByRow, NONE, type Plan } from '../../shared/plan/plan.js';
+import { readLatest, requireMatrix } from '../../shared/protocol/ledger.js';
 import { readKeySet, type KeySet } from '../../shared/protocol/objects.js';
+import { missingShares } from '../../shared/protocol/shares.js';
 import { rowLength } from '../../shared/sparse/csr.js';
 import { option } from '../../shared/spelling.js';
 import { openHost } from '../hosts/open.js';
@@ -14,6 +16,8 @@ import { describe, type Description } from './inspect.js';
 export interface PatternInspection extends Description {
   readonly keyId: string;
   readonly matrixId: string;
+  /** The shares that are not yet published, if the matrix has several owners and a store was given. */
+  readonly missingShares?: number[];
   /**
    * Rows, counting from 1, that read up to 16 entries of x, and no more than there are rows which
    * read just those.
@@ -26,7 +30,10 @@ export interface PatternInspection extends Description {
   };
 }
 
-/** `store` is needed only for a pattern file of the first release, which does not describe its keys. */
+/**
+ * `store` tells which shares are missing. It is needed for a pattern file of the first release, which
+ * does not describe its keys.
+ */
 export async function inspectPattern(
   path: string,
   options: Partial<StoreOptions> = {},
@@ -37,7 +44,15 @@ export async function inspectPattern(
   const keySet = pattern.keySet ?? (await fetchKeySet(path, pattern, options));
   const bounds = keySet.bounds && boundsOfKeySet(keySet);
   const description = describe({ plan, parameters: keySet.parameters }, keySet, bounds);
-  return { keyId, matrixId, ...description, shortRows: shortRowsOf(plan) };
+  const { store, signal } = options;
+  const missing = plan.shares &&
+    store && { missingShares: await fetchMissing(matrixId, { store, signal }) };
+  return { keyId, matrixId, ...description, ...missing, shortRows: shortRowsOf(plan) };
+}
+
+async function fetchMissing(matrixId: string, options: StoreOptions): Promise<number[]> {
+  const { store } = await openHost(options);
+  return missingShares(await readLatest(store, matrixId, await requireMatrix(store, matrixId)));
 }
 
 async function fetchKeySet(

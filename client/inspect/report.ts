@@ -1,4 +1,5 @@
 import { printable } from '../../shared/errors.js';
+import { describeMissing } from '../../shared/protocol/shares.js';
 import { option } from '../../shared/spelling.js';
 import { shown } from '../numbers/integers.js';
 import type { Costs } from './costs.js';
@@ -66,6 +67,7 @@ function sectionsOf(name: string, inspection: Description): Sections {
         'shape',
         `${grouped(rows)} × ${grouped(columns)}, ${counted(entries, 'entry', 'entries')}${inspection.biased ? ', and a bias' : ''}${inspection.intercept ? ', and room for an intercept c' : ''}`,
       ],
+      ...shareLines(inspection),
       ...numberLines(inspection, !('matrixId' in inspection)),
     ],
     [`Plan, in the ${inspection.layout} layout`]: [
@@ -89,7 +91,7 @@ function sectionsOf(name: string, inspection: Description): Sections {
     ],
     [`Bytes, when the ${holder} owner holds the key`]: [
       [
-        'matrix owner',
+        inspection.owners ? 'each owner' : 'matrix owner',
         `uploads ${size(bytes.matrixUpload)} once; hands over a pattern file of ${size(bytes.patternFile)}`,
       ],
       ['vector owner', `uploads ${size(bytes.vectorUpload)} per job`],
@@ -114,11 +116,26 @@ function layOut(sections: Sections): string {
     .join('\n\n');
 }
 
+function shareLines(inspection: Description & Partial<PatternInspection>): Line[] {
+  const { owners, shareBound, matrixId, missingShares } = inspection;
+  if (!owners) return [];
+  const line: Line = [
+    'owners',
+    `${owners}; in each share, a row's magnitudes may add up to ${shareBound}`,
+  ];
+  if (!matrixId) return [line];
+  if (!missingShares) return [line, ['shares', `give ${option('store')} to see which are missing`]];
+  const state =
+    missingShares.length > 0 ? describeMissing(missingShares, owners) : 'all are published';
+  return [line, ['shares', state]];
+}
+
 function numberLines(description: Description, hasValues: boolean): Line[] {
-  const { range, accuracy, holder, biased, intercept } = description;
+  const { range, accuracy, holder, biased, intercept, owners, shareBound } = description;
   if (!range) {
     const norm = holder === 'matrix' ? "the row's 1-norm" : "the largest row's 1-norm";
-    const row = `${norm}${intercept ? ' + 1' : ''}${biased ? ' + |b|' : ''}`;
+    const own = `${norm}${intercept ? ' + 1' : ''}${biased ? ' + |b|' : ''}`;
+    const row = owners ? `${owners} × ${shareBound}` : own;
     const beside = `${intercept ? ', |c|' : ''}${biased ? ', 1' : ''}`;
     const x = beside ? `max(|x|${beside})` : 'max|x|';
     return [['accuracy', `reals, within ${accuracy} × (${row}) × ${x}`]];
@@ -132,8 +149,9 @@ function numberLines(description: Description, hasValues: boolean): Line[] {
     return [...lines, ['values', 'not all integers: publish would refuse them under these keys']];
   }
   const largest = BigInt(range.largestRowSum);
+  const raise = owners ? `${option('shareBound')} and ${option('maxRowSum')}` : option('maxRowSum');
   const verdict =
-    largest > rowSum ? `, past the bound: raise ${option('maxRowSum')}, or use reals` : '';
+    largest > BigInt(shareBound ?? rowSum) ? `, past the bound: raise ${raise}, or use reals` : '';
   const sum = largest < 10n ** 24n ? grouped(largest) : shown(largest);
   return [...lines, ['values', `the largest row's magnitudes add up to ${sum}${verdict}`]];
 }

@@ -1,17 +1,13 @@
 /** What a client can foresee of the functions' answer to new jobs. They alone decide. */
 import { HeSpmvError } from '../../shared/errors.js';
-import { readDecisions, readLatest } from '../../shared/protocol/ledger.js';
-import { removedMatrix, vectorsLeft } from '../../shared/protocol/ledger.js';
-import type { Decisions } from '../../shared/protocol/ledger.js';
-import { names } from '../../shared/protocol/names.js';
-import { notFound } from '../../shared/protocol/objects.js';
+import { readLatest, requireMatrix, vectorsLeft } from '../../shared/protocol/ledger.js';
 import { askForQuota } from '../../shared/protocol/remedies.js';
-import type { Store } from '../../shared/protocol/store.js';
+import { requireAllShares } from '../../shared/protocol/shares.js';
 import type { Host } from '../hosts/host.js';
 import type { Pattern } from '../local/pattern-file.js';
 
 /**
- * Refuses a matrix that is missing or removed, and more jobs than its quota has room for. Otherwise
+ * Refuses a matrix that is missing, removed or short of a share, and more jobs than its quota has room for. Otherwise
  * it says whether the requests must make a stack that was never upgraded refuse them.
  */
 export async function checkAdmission(
@@ -21,6 +17,7 @@ export async function checkAdmission(
 ): Promise<{ updated: boolean }> {
   const decisions = await requireMatrix(store, matrixId);
   const revision = await readLatest(store, matrixId, decisions);
+  requireAllShares(matrixId, revision, 'try again');
   const { quota, vectorsPerJob = 1 } = revision;
   if (quota !== undefined) {
     const left = await vectorsLeft(store, matrixId, revision);
@@ -35,12 +32,4 @@ export async function checkAdmission(
   // A stack that was not upgraded would ignore an update. With a quota from the start, the
   // manifest already makes it refuse.
   return { updated: !runsHere && (decisions.revisions.at(0)?.number ?? 0) > 0 };
-}
-
-/** Asks by listing, which every role may do. */
-export async function requireMatrix(store: Store, matrixId: string): Promise<Decisions> {
-  const decisions = await readDecisions(store, matrixId);
-  if (decisions.removed) throw removedMatrix(matrixId);
-  if (!(await store.has(names.matrix(matrixId)))) throw notFound(store, 'matrix', matrixId);
-  return decisions;
 }

@@ -1,7 +1,6 @@
 /** The jobs of one submit. With a receipt, they are those of the first submit that named it. */
-import { randomBytes } from 'node:crypto';
 import { mapBounded } from '../../shared/concurrency.js';
-import { names as stored, PREFIX } from '../../shared/protocol/names.js';
+import { names as stored, PREFIX, newId } from '../../shared/protocol/names.js';
 import type { Host } from '../hosts/host.js';
 import { inGroups, namesOf, type BatchOptions, type NamedVector } from '../inputs/batch.js';
 import { warn, type WarningOptions } from '../inputs/option-names.js';
@@ -47,7 +46,6 @@ export interface Outbox {
 }
 
 export function newJobs(jobs: readonly (readonly Vector[])[]): OutgoingJob[] {
-  const newId = (): string => randomBytes(16).toString('hex');
   return jobs.map((vectors) => ({ jobId: newId(), vectors, state: 'unsent', attempt: 0 }));
 }
 

@@ -14,7 +14,11 @@ import {
 import { envelopePieces, type Binding } from '../../shared/protocol/envelope.js';
 import { damaged, parseJson } from '../../shared/protocol/faults.js';
 import { LIMITS } from '../../shared/protocol/limits.js';
-import { blocksSchema, vectorsPerJobSchema } from '../../shared/protocol/manifests.js';
+import {
+  blocksSchema,
+  ownersSchema,
+  vectorsPerJobSchema,
+} from '../../shared/protocol/manifests.js';
 import { ID_PATTERN } from '../../shared/protocol/names.js';
 import { decodeKeySet, type KeySet } from '../../shared/protocol/objects.js';
 import { patternVersion } from '../../shared/protocol/versions.js';
@@ -22,6 +26,7 @@ import { option } from '../../shared/spelling.js';
 import { writeFileAtomic } from './atomic-file.js';
 import { fileError } from './file-error.js';
 import { parseLocalFile, readLocalFile } from './local-file.js';
+import type { NameDigests } from './name-digests.js';
 
 export interface Pattern {
   readonly keyId: string;
@@ -31,11 +36,13 @@ export interface Pattern {
   readonly keySet?: KeySet;
   /** Whether the matrix was published with `transpose`. Earlier releases did not note it. */
   readonly transposed?: boolean;
+  readonly nameDigests?: NameDigests;
 }
 
 const NAME = 'pattern';
 
 const upTo = (most: number): z.ZodMiniNumberFormat => z.int().check(z.gte(0), z.lte(most));
+const digest = z.optional(z.string());
 const outlineSchema = z.object({
   rowCount: upTo(LIMITS.rows),
   columnCount: upTo(LIMITS.columns),
@@ -44,8 +51,12 @@ const outlineSchema = z.object({
   vectorsPerJob: vectorsPerJobSchema,
   biased: z.optional(z.literal(true)),
   intercept: z.optional(z.literal(true)),
+  shares: z.optional(
+    z.object({ owners: ownersSchema, bound: z.string().check(z.refine((it) => Number(it) > 0)) }),
+  ),
   keySet: z.optional(z.string()),
   transposed: z.optional(z.boolean()),
+  nameDigests: z.optional(z.object({ rowNames: digest, columnNames: digest })),
 });
 
 export function patternPieces({
@@ -54,13 +65,16 @@ export function patternPieces({
   plan,
   keySet,
   transposed,
+  nameDigests,
 }: Pattern): Uint8Array[] {
   const { rowCount, entryCount, blocks, gathers, vectorsPerJob, biased, intercept } = plan;
   const outline: z.infer<typeof outlineSchema> = {
     ...{ rowCount, columnCount: gathers.columnCount, entryCount, blocks, vectorsPerJob, biased },
     intercept,
+    shares: plan.shares,
     keySet: keySet && Buffer.from(keySet.manifest).toString(),
     transposed,
+    nameDigests,
   };
   const arrays = indexArrays(plan).map(
     (it) => new Uint8Array(it.buffer, it.byteOffset, it.byteLength),
@@ -96,7 +110,11 @@ export function parsePattern(binding: Binding, parts: Uint8Array[], path: string
   };
   require(ID_PATTERN.key.test(keyId) && ID_PATTERN.matrix.test(matrixId), 'ids are');
   require(parts.length === 5 && parts[4].length <= LIMITS.manifestBytes, 'parts are');
-  const { columnCount, keySet, transposed, ...outline } = parseJson(parts[4], outlineSchema, path);
+  const { columnCount, keySet, transposed, nameDigests, ...outline } = parseJson(
+    parts[4],
+    outlineSchema,
+    path,
+  );
   const { rowCount, blocks } = outline;
   const copies = copiesOf(outline);
   const heights = blocks.flatMap(({ chunks }) => chunks.map(({ height }) => height));
@@ -125,7 +143,7 @@ export function parsePattern(binding: Binding, parts: Uint8Array[], path: string
   require(coversGathers(plan), 'chunks are');
   const described =
     keySet === undefined ? undefined : decodeKeySet(Buffer.from(keySet), path, keyId);
-  return { keyId, matrixId, plan, keySet: described, transposed };
+  return { keyId, matrixId, plan, keySet: described, transposed, nameDigests };
 }
 
 /** A row in two places would get one of their sums, and another row none. */

@@ -2,7 +2,7 @@ import { range } from '../../shared/concurrency.js';
 import type { Decrypted } from '../../shared/he/secret/decrypt.js';
 import type { Encryption } from '../../shared/he/secret/encrypt.js';
 import { gatherMatrix, reorganiseVectors } from '../../shared/plan/gather.js';
-import { place, sumsOf, type Block, type Plan } from '../../shared/plan/plan.js';
+import { place, sumsOf, type Block, type Plan, type Shares } from '../../shared/plan/plan.js';
 import { names } from '../../shared/protocol/names.js';
 import type { Csr, Values } from '../../shared/sparse/csr.js';
 import type { NamedVector } from '../inputs/batch.js';
@@ -15,7 +15,7 @@ export type Warn = (message: string) => void;
 export interface Encoding {
   /** Whether new plans put two values in a slot. */
   readonly paired: boolean;
-  checkMatrix(model: Model, warn: Warn): void;
+  checkMatrix(model: Model, shares: Shares | undefined, warn: Warn): void;
   checkVectors(batch: readonly NamedVector[], plan: Plan, warn: Warn): void;
   /** `folder` is the part of the objects' names that follows matrices/. */
   matrixUploads(folder: string, plan: Plan, matrix: Csr): Upload[];

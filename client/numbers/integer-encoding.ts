@@ -5,28 +5,37 @@ import { damaged } from '../../shared/protocol/faults.js';
 import { names } from '../../shared/protocol/names.js';
 import type { KeySet } from '../../shared/protocol/objects.js';
 import { option } from '../../shared/spelling.js';
+import { placeInModel } from '../inputs/model.js';
 import { ofOneKind, storedValues } from '../inputs/vector.js';
 import { matrixStacks, vectorStacks, type Encoding } from './encoding.js';
 import * as integers from './integers.js';
+import { pastShareBound } from './shares.js';
 
 /** Integers go into slots as they are. */
 export function integerEncoding(keySet: KeySet): Encoding {
   const useReals = `make keys with ${option('numbers', 'real')}`;
   return {
     paired: false,
-    checkMatrix(model) {
+    checkMatrix(model, shares) {
       const bounds = boundsOfKeySet(keySet);
       integers.requireIntegerModel(model, useReals);
       const { index, magnitude } = integers.largestRowSum(model, bounds);
-      if (magnitude <= bounds.rowSum) return;
+      if (magnitude <= BigInt(shares?.bound ?? bounds.rowSum)) return;
       const added = [
         ...(model.intercept ? ['1 for the intercept'] : []),
         ...(model.bias ? ['its bias divided by the vector bound'] : []),
       ];
       const what = `its magnitudes${added.length > 0 ? `, and ${added.join(' and ')},` : ''}`;
+      const fault = `${placeInModel(model, index)}: ${what} add up to ${integers.shown(magnitude)}`;
+      if (shares)
+        throw pastShareBound(
+          fault,
+          shares,
+          `, under keys whose ${option('maxRowSum')} is ${shares.owners} times that`,
+        );
       throw new HeSpmvError(
         'OUT_OF_RANGE',
-        `${model.name}, row ${index + 1}: ${what} add up to ${integers.shown(magnitude)}, which exceeds this key set's row bound of ${bounds.rowSum}; make keys with a larger ${option('maxRowSum')}, or with ${option('numbers', 'real')}`,
+        `${fault}, which exceeds this key set's row bound of ${bounds.rowSum}; make keys with a larger ${option('maxRowSum')}, or with ${option('numbers', 'real')}`,
       );
     },
     checkVectors(batch) {

@@ -4,7 +4,7 @@ import { MAX_RANGE, type Numbers } from '../../shared/he/parameters.js';
 import type { Csr, Values } from '../../shared/sparse/csr.js';
 import { option } from '../../shared/spelling.js';
 import type { NamedVector } from '../inputs/batch.js';
-import type { Model } from '../inputs/model.js';
+import { placeInModel, type Model } from '../inputs/model.js';
 import type { BoundOptions } from '../inputs/options.js';
 import { positionOf, storedValues } from '../inputs/vector.js';
 
@@ -39,13 +39,14 @@ export function firstFraction(values: Values): number {
   return -1;
 }
 
-export function requireIntegerModel({ matrix, bias, name }: Model, wayOut: string): void {
+export function requireIntegerModel(model: Model, wayOut: string): void {
+  const { matrix, bias } = model;
   if (bias) requireIntegerVector({ x: bias, name: 'the bias' }, wayOut);
   const entry = firstFraction(matrix.values);
   if (entry < 0) return;
-  const row = matrix.rowPointers.findIndex((pointer) => pointer > entry);
-  const column = matrix.columnIndices[entry] + 1;
-  throw notInteger(`${name}, row ${row}, column ${column}`, matrix.values[entry], wayOut);
+  const row = matrix.rowPointers.findIndex((pointer) => pointer > entry) - 1;
+  const place = placeInModel(model, row, matrix.columnIndices[entry]);
+  throw notInteger(place, matrix.values[entry], wayOut);
 }
 
 export function requireIntegerVector(vector: NamedVector, wayOut: string): void {

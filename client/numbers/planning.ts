@@ -9,7 +9,7 @@ import type { Prices, Ring, Target, Use } from '../../shared/plan/cost.js';
 import { sideBySide } from '../../shared/plan/copies.js';
 import { planHidden, planPacked } from '../../shared/plan/packed.js';
 import { PAPER_SLOTS, planPaper } from '../../shared/plan/paper.js';
-import { copiesOf, depthOf, type Plan } from '../../shared/plan/plan.js';
+import { copiesOf, depthOf, type Plan, type Shares } from '../../shared/plan/plan.js';
 import { LIMITS } from '../../shared/protocol/limits.js';
 import type { SparsePattern } from '../../shared/sparse/csr.js';
 import { option } from '../../shared/spelling.js';
@@ -21,11 +21,17 @@ const STACK_BYTES = 8 * 2 ** 20;
 const CHUNK_BYTES = 128 * 2 ** 20;
 const MAX_DEPTH = 32;
 
+/** A cold function reads every share of its chunk. Up to 16 owners, this changes no plan. */
+const COLD_CHUNK_BYTES = 16 * CHUNK_BYTES;
+
 /**
  * A hidden pattern's job is large, so its chunks run side by side while its upload has one link.
  * Its key switches count for this share of their usual price.
  */
 const HIDDEN_SHARE = 1 / 6;
+
+/** However small the row bound, keys have room for a row of this many entries. */
+const SHORTEST_ROW = 256;
 
 export interface Planned {
   readonly plan: Plan;
@@ -46,6 +52,7 @@ export interface Brief extends PublishedOptions {
   readonly use: Use;
   /** Whether the keys allow two reals in a slot. */
   readonly paired?: boolean;
+  readonly shares?: Shares;
 }
 
 export function ringOf(parameters: Parameters): Ring {
@@ -65,6 +72,7 @@ type Form = Omit<Brief, 'layout' | 'sets'>;
 
 function targetOf(parameters: Parameters, form: Form): Target & { parameters: Parameters } {
   const { use, paired = false } = form;
+  const owners = form.shares?.owners ?? 1;
   const { scheme } = parameters;
   const bytes = ciphertextBytes(parameters, limbCount(parameters), false);
   const prices = pricesFor(ringOf(parameters), use);
@@ -74,26 +82,32 @@ function targetOf(parameters: Parameters, form: Form): Target & { parameters: Pa
     slotRows: scheme === 'ckks' ? 1 : 2,
     paired,
     maxDepth: Math.min(MAX_DEPTH, Math.floor(STACK_BYTES / bytes)),
-    maxChunk: Math.floor(CHUNK_BYTES / bytes),
+    maxChunk: Math.floor(Math.min(CHUNK_BYTES, COLD_CHUNK_BYTES / owners) / bytes),
     prices: form.hidePattern ? { ...prices, keySwitch: prices.keySwitch * HIDDEN_SHARE } : prices,
     fits: (width, depth, chunks) =>
       scheme === 'ckks'
-        ? width * depth * (paired ? 2 : 1) <= MAX_REAL_ROW
-        : noiseMargin(parameters, width, depth, chunks) >= 0,
+        ? owners * width * depth * (paired ? 2 : 1) <= MAX_REAL_ROW
+        : noiseMargin(parameters, width, depth, chunks, { owners }) >= 0,
   };
 }
 
 /** The cheapest plan on any of the parameter sets. */
 export function choosePlan({ matrix: pattern, bias, intercept }: Outline, brief: Brief): Planned {
   checkBrief(pattern, brief);
-  const { layout, sets } = brief;
-  const planned = layout === 'paper' ? onPaper(pattern, sets) : packed(pattern, brief);
+  const { layout, sets, shares } = brief;
+  const owners = shares?.owners ?? 1;
+  const planned = layout === 'paper' ? onPaper(pattern, sets, owners) : packed(pattern, brief);
   if (!planned) {
+    const among = owners > 1 ? ` over ${owners} shares` : '';
+    const length =
+      owners > 1
+        ? `${owners} times its length, and ${owners * SHORTEST_ROW} or more`
+        : 'its length';
     throw new HeSpmvError(
       'OUT_OF_RANGE',
       sets[0].scheme === 'ckks'
-        ? `a row has more than the ${MAX_REAL_ROW} entries for which reals keep their accuracy; split the matrix by columns`
-        : `a row has too many stored entries to be summed exactly under these keys; make keys with a ${option('maxRowSum')} of at least its length, or split the matrix by columns`,
+        ? `a row has more than the ${Math.floor(MAX_REAL_ROW / owners)} entries for which reals keep their accuracy${among}; split the matrix by columns`
+        : `a row has too many stored entries to be summed exactly${among} under these keys; make keys with a ${option('maxRowSum')} of at least ${length}, or split the matrix by columns`,
     );
   }
   const chunks = planned.plan.blocks.reduce((sum, block) => sum + block.chunks.length, 0);
@@ -107,6 +121,7 @@ export function choosePlan({ matrix: pattern, bias, intercept }: Outline, brief:
     ...planned.plan,
     ...(bias ? { biased: true } : {}),
     ...(intercept && { intercept }),
+    ...(shares && { shares }),
   };
   return { ...planned, plan };
 }
@@ -149,12 +164,16 @@ function packed(pattern: SparsePattern, brief: Brief): Planned | undefined {
   return undefined;
 }
 
-function onPaper(pattern: SparsePattern, sets: readonly Parameters[]): Planned | undefined {
+function onPaper(
+  pattern: SparsePattern,
+  sets: readonly Parameters[],
+  owners: number,
+): Planned | undefined {
   const plan = planPaper(pattern);
   const parameters = sets.find((set) =>
     plan.blocks.every(({ chunks }) => {
       const width = chunks.reduce((widest, chunk) => Math.max(widest, chunk.width), 1);
-      return noiseMargin(set, width, chunks.length, chunks.length) >= 0;
+      return noiseMargin(set, width, chunks.length, chunks.length, { owners }) >= 0;
     }),
   );
   return parameters && { plan, parameters };
@@ -181,7 +200,7 @@ export function parametersForKeys(layout: Layout, bounds: Bounds | undefined): P
       range,
       'lower a bound, or ',
     );
-  const longest = Math.min(Math.max(Number(bounds.rowSum), 256), 2 ** 22);
+  const longest = Math.min(Math.max(Number(bounds.rowSum), SHORTEST_ROW), 2 ** 22);
   const sets = integerParameters(layout, range);
   const carries = (set: Parameters): boolean => {
     if (layout === 'paper') return noiseMargin(set, PAPER_SLOTS, longest, longest) >= 0;

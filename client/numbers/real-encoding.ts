@@ -5,8 +5,9 @@ import { names } from '../../shared/protocol/names.js';
 import type { KeySet } from '../../shared/protocol/objects.js';
 import { matrixStacks, vectorStacks, type Encoding, type Upload } from './encoding.js';
 import { warnOfLargeBias, warnOfSmallRows, warnOfSmallVectors } from './real-warnings.js';
-import { warnOfLargeIntercepts, warnOfRowsBelowOne } from './real-warnings.js';
+import { warnOfLargeIntercepts, warnOfLooseBound, warnOfRowsBelowOne } from './real-warnings.js';
 import * as reals from './reals.js';
+import { requireRealShare, shareExponent } from './shares.js';
 
 const AS_EXPONENTS = { scaleBits: EXPONENT_SCALE_BITS, atResultLevel: true };
 
@@ -26,8 +27,13 @@ export function realEncoding({ holder, parameters, keys }: KeySet): Encoding {
     });
   return {
     paired: Object.hasOwn(keys, CONJUGATION_KEY),
-    checkMatrix(model, warn) {
-      if (holder === 'vector') warnOfSmallRows(model, warn);
+    checkMatrix(model, shares, warn) {
+      if (shares) {
+        requireRealShare(model, shares);
+        warnOfLooseBound(model, shares, warn);
+      } else if (holder === 'vector') {
+        warnOfSmallRows(model, warn);
+      }
       warnOfLargeBias(model, warn);
       if (model.intercept) warnOfRowsBelowOne(model, warn);
     },
@@ -36,7 +42,9 @@ export function realEncoding({ holder, parameters, keys }: KeySet): Encoding {
       if (plan.intercept) warnOfLargeIntercepts(batch, warn);
     },
     matrixUploads(folder, plan, matrix) {
-      const exponents = reals.exponentsFor(holder, reals.rowExponents(matrix));
+      const exponents = plan.shares
+        ? new Int16Array(matrix.rowCount).fill(shareExponent(plan.shares))
+        : reals.exponentsFor(holder, reals.rowExponents(matrix));
       const values = reals.scaledDown(matrix.values, matrix.rowPointers, exponents);
       const copies = copiesOf(plan);
       const scales = place(plan.blocks).blocks.map((block) => ({

@@ -1,11 +1,13 @@
 /** Data whose results keep the stated accuracy, but fewer digits than its owner would expect. */
+import type { Shares } from '../../shared/plan/plan.js';
 import { option } from '../../shared/spelling.js';
 import type { NamedVector } from '../inputs/batch.js';
-import type { Model } from '../inputs/model.js';
+import { placeInModel, type Model } from '../inputs/model.js';
 import { storedValues } from '../inputs/vector.js';
 import type { Warn } from './encoding.js';
 import {
   ACCURACY,
+  exponentAbove,
   exponentsFor,
   rowExponents,
   toDoubles,
@@ -30,6 +32,15 @@ export function warnOfSmallRows({ matrix, name }: Model, warn: Warn): void {
   const small = `${exponents.filter(isSmall).length} of ${matrix.rowCount}, first row ${row + 1}`;
   warn(
     `${name} has rows over a million times smaller than its largest (${small}). While the vector owner holds the key, every result is accurate only to ${ACCURACY} × the largest row's 1-norm × max|x|; for accuracy by row, make keys with ${option('holder', 'matrix')}`,
+  );
+}
+
+export function warnOfLooseBound(model: Model, { owners, bound }: Shares, warn: Warn): void {
+  const scale = exponentAbove(Number(bound));
+  const row = rowExponents(model.matrix).findIndex((it) => isFarBelow(it, scale));
+  if (row < 0) return;
+  warn(
+    `${placeInModel(model, row)}: its magnitudes add up to under a millionth of the share bound. Every result is accurate only to ${ACCURACY} × ${owners} × ${bound} × max|x|; for more digits, the first owner must publish with a smaller ${option('shareBound')}`,
   );
 }
 

@@ -21,18 +21,21 @@ export function vectorExponent(x: Float64Array): number {
   return exponentAbove(largest);
 }
 
-export function rowExponents({ rowCount, rowPointers, values }: Csr): Int16Array {
-  const norm = (row: number, factor: number): number => {
-    let sum = 0;
-    for (let entry = rowPointers[row]; entry < rowPointers[row + 1]; entry++) {
-      sum += Math.abs(Number(values[entry])) * factor;
-    }
-    return sum;
-  };
-  const exponents = new Int16Array(rowCount);
-  for (let row = 0; row < rowCount; row++) {
-    const sum = norm(row, 1);
-    exponents[row] = sum < Infinity ? exponentAbove(sum) : exponentAbove(norm(row, 2 ** -64)) + 64;
+/** The 1-norm, times `factor`. */
+export function rowNorm({ rowPointers, values }: Csr, row: number, factor: number = 1): number {
+  let sum = 0;
+  for (let entry = rowPointers[row]; entry < rowPointers[row + 1]; entry++) {
+    sum += Math.abs(Number(values[entry])) * factor;
+  }
+  return sum;
+}
+
+export function rowExponents(matrix: Csr): Int16Array {
+  const exponents = new Int16Array(matrix.rowCount);
+  for (let row = 0; row < matrix.rowCount; row++) {
+    const sum = rowNorm(matrix, row);
+    exponents[row] =
+      sum < Infinity ? exponentAbove(sum) : exponentAbove(rowNorm(matrix, row, 2 ** -64)) + 64;
   }
   return exponents;
 }
@@ -44,7 +47,7 @@ export function exponentsFor(holder: Party, exponents: Int16Array): Int16Array {
   return new Int16Array(exponents.length).fill(largest);
 }
 
-function exponentAbove(magnitude: number): number {
+export function exponentAbove(magnitude: number): number {
   return magnitude === 0 ? ZERO_EXPONENT : Math.ceil(Math.log2(magnitude));
 }
 

@@ -1,7 +1,7 @@
-import { randomBytes } from 'node:crypto';
+import { range } from '../../shared/concurrency.js';
 import { HeSpmvError } from '../../shared/errors.js';
 import type { Plan } from '../../shared/plan/plan.js';
-import { checkId, names } from '../../shared/protocol/names.js';
+import { checkId, folderOf, names, newId } from '../../shared/protocol/names.js';
 import { notFound, readKeySet, writeDocument } from '../../shared/protocol/objects.js';
 import type { Store } from '../../shared/protocol/store.js';
 import { manifestVersion } from '../../shared/protocol/versions.js';
@@ -10,17 +10,27 @@ import { option } from '../../shared/spelling.js';
 import { openHost } from '../hosts/open.js';
 import type { Call } from '../hosts/call.js';
 import type { MatrixLike } from '../inputs/arrays.js';
-import { toModel, type ModelOptions } from '../inputs/model.js';
+import { modelOf, type ModelOptions } from '../inputs/model.js';
 import { raiseDoubt } from '../inputs/doubts.js';
-import type { PublishedOptions, StoreOptions, WorkOptions } from '../inputs/options.js';
+import type {
+  OwnersOptions,
+  PublishedOptions,
+  StoreOptions,
+  WorkOptions,
+} from '../inputs/options.js';
 import { checkOptions } from '../inputs/schemas.js';
+import { digestsOf } from '../local/name-digests.js';
 import { preparePatternFile, type Pattern } from '../local/pattern-file.js';
+import { boundsOfKeySet } from '../numbers/integer-encoding.js';
 import { choosePlan, needsCentring } from '../numbers/planning.js';
+import { sharesOf } from '../numbers/shares.js';
+import { givenMatrix, type NamesOptions } from './given-matrix.js';
 import { loadOwner, startMatrixCall, uploadAll, warnOfOtherKeys, type Owner } from './owner.js';
 import { checkQuota, writeRevision } from './revisions.js';
-import { update, type UpdateOptions } from './update.js';
+import { update, type Published, type ShareOptions, type UpdateOptions } from './update.js';
 
-export interface PublishOptions extends StoreOptions, WorkOptions, PublishedOptions, ModelOptions {
+export interface PublishOptions
+  extends StoreOptions, WorkOptions, PublishedOptions, OwnersOptions, ModelOptions, NamesOptions {
   readonly keyId: string;
   /** Where to write the pattern file for the vector owner. */
   readonly pattern: string;
@@ -33,31 +43,41 @@ export interface PublishOptions extends StoreOptions, WorkOptions, PublishedOpti
 
 /**
  * Encrypts and uploads a matrix, writes its pattern file, and returns the matrix id. With `update`, it
- * gives the matrix of that pattern file new values instead.
+ * gives the matrix of that pattern file new values instead, and with `share` it adds an owner's share.
  */
 export async function publish(
   input: MatrixLike,
-  options: PublishOptions | UpdateOptions,
+  options: PublishOptions | UpdateOptions | ShareOptions,
 ): Promise<string> {
-  return publishAs(input, options, options?.transpose);
+  return (await publishAs(input, options, options?.transpose)).matrixId;
+}
+
+/** Whether the options are for a matrix that has its pattern file. `owners` with share 1 makes one. */
+export function isPublished(
+  options: PublishOptions | UpdateOptions | ShareOptions,
+): options is UpdateOptions | ShareOptions {
+  const { update, share, owners } = options as ShareOptions;
+  return !!update || (share !== undefined && !(share === 1 && owners));
 }
 
 /** `transposed` is the user's choice. The command has followed it already, as it read the file. */
 export async function publishAs(
   input: MatrixLike,
-  options: PublishOptions | UpdateOptions,
+  options: PublishOptions | UpdateOptions | ShareOptions,
   transposed: boolean | undefined,
-): Promise<string> {
+): Promise<Published> {
   checkOptions('publish', options);
-  if (options.update) return update(input, options, transposed);
+  if (isPublished(options)) return update(input, options, transposed);
   const keyId = checkId('key', options.keyId);
-  const model = toModel(input, options);
+  const isShare = (options.owners ?? 1) > 1;
+  const model = modelOf(await givenMatrix(input, options, { isShare }), options);
   const { store, requireOutside } = await openHost(options);
   requireOutside(options.pattern, option('pattern'));
   const keySet = await readKeySet(store, keyId);
   warnOfOtherKeys(keySet, options);
+  const shares = sharesOf(options, keySet.holder, keySet.bounds && boundsOfKeySet(keySet));
   const owner = await loadOwner('matrix', store, keySet, options.keys);
-  owner.encoding.checkMatrix(model, (message) => raiseDoubt(options, message));
+  owner.encoding.checkMatrix(model, shares, (message) => raiseDoubt(options, message));
   const writePattern = await preparePatternFile(options.pattern, options.onWarning);
 
   const { layout, parameters } = keySet;
@@ -67,16 +87,25 @@ export async function publishAs(
     layout,
     sets: [parameters],
     paired,
+    shares,
     use: 'each later job',
   });
   const { quota } = options;
-  const matrixId = newMatrixId();
+  const matrixId = newId();
   checkQuota(quota, plan);
 
   using call = startMatrixCall(store, owner, plan, options);
-  if (quota) await writeRevision(store, matrixId, 0, { quota, vectorsPerJob: plan.vectorsPerJob });
+  const upload = shares && newId();
+  if (quota || shares) {
+    const uploads = shares && range(shares.owners).map((at) => (at === 0 ? upload! : null));
+    await writeRevision(store, matrixId, 0, {
+      shares: uploads,
+      quota,
+      vectorsPerJob: plan.vectorsPerJob,
+    });
+  }
   await markKeyInUse(store, matrixId, keyId);
-  const pattern = await uploadMatrix(call, owner, model.matrix, plan, { matrixId, quota });
+  const pattern = await uploadMatrix(call, owner, model.matrix, plan, { matrixId, quota, upload });
   // An upload that stood still for long may have been removed as abandoned.
   if (await store.has(names.tombstone(matrixId))) {
     throw new HeSpmvError(
@@ -84,12 +113,9 @@ export async function publishAs(
       `matrix ${matrixId} was removed during its upload; publish it again`,
     );
   }
-  await writePattern({ ...pattern, transposed: transposed ?? false });
-  return matrixId;
-}
-
-function newMatrixId(): string {
-  return randomBytes(16).toString('hex');
+  const nameDigests = digestsOf(matrixId, model);
+  await writePattern({ ...pattern, transposed: transposed ?? false, nameDigests });
+  return { matrixId, rowNames: model.rowNames, columnNames: model.columnNames };
 }
 
 /** `remove` takes a key set away before it looks for these marks, so one of us sees the other. */
@@ -98,15 +124,17 @@ async function markKeyInUse(store: Store, matrixId: string, keyId: string): Prom
   if (!(await store.has(names.keySet(keyId)))) throw notFound(store, 'key set', keyId);
 }
 
-/** The matrix has passed the checks for its key set. */
+/** The matrix has passed the checks for its key set. A first share has an `upload` of its own. */
 export async function uploadMatrix(
   call: Call,
   owner: Owner,
   matrix: Csr,
   plan: Plan,
-  { matrixId, quota }: { matrixId: string; quota?: number } = { matrixId: newMatrixId() },
+  { matrixId, quota, upload }: { matrixId: string; quota?: number; upload?: string } = {
+    matrixId: newId(),
+  },
 ): Promise<Pattern> {
-  const uploads = owner.encoding.matrixUploads(matrixId, plan, matrix);
+  const uploads = owner.encoding.matrixUploads(folderOf(matrixId, upload), plan, matrix);
   await uploadAll(call, owner, matrixId, 'encryptMatrix', uploads);
   const { keySet } = owner;
   const { keyId, parameters } = keySet;
@@ -118,7 +146,7 @@ export async function uploadMatrix(
   await writeDocument(
     call.store,
     names.matrix(matrixId),
-    { keyId, blocks, vectorsPerJob, quota },
+    { keyId, blocks, vectorsPerJob, owners: plan.shares?.owners, quota },
     version,
   );
   return { keyId, matrixId, plan, keySet };

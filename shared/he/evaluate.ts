@@ -13,6 +13,7 @@ import { lowWidthOf } from './noise.js';
 import { CONJUGATION_KEY, powerOfStep, RELINEARISATION_KEY, rotationKey } from './parameters.js';
 import type { Parameters, Party } from './parameters.js';
 import { Scope } from './scope.js';
+import { startShareSum, type ShareSum } from './share-sum.js';
 import type { Stack } from './stack.js';
 
 export interface Product {
@@ -26,6 +27,8 @@ export interface Product {
   readonly block: Block;
   readonly vector: readonly Uint8Array[];
   readonly matrixStacks: readonly Stack[];
+  /** Set if the matrix stacks are sums of this many shares, made by `startSum`. */
+  readonly owners?: number;
 }
 
 export interface Term {
@@ -41,6 +44,7 @@ export interface Arithmetic {
   /** HE-Mult and totalSum: one partial for each sum of the block. */
   multiply(product: Product): Promise<Uint8Array[]>;
   maskAndSum(parameters: Parameters, terms: readonly Term[]): Promise<Uint8Array>;
+  startSum(parameters: Parameters): Promise<ShareSum>;
 }
 
 export function createArithmetic(meter: Meter, engine?: Engine): Arithmetic {
@@ -56,6 +60,9 @@ export function createArithmetic(meter: Meter, engine?: Engine): Arithmetic {
       const chosen = await (hasMasks ? sealEngine() : (engine ?? engineFor(parameters)));
       using evaluation = new Evaluation(chosen, parameters, meter);
       return evaluation.maskAndSum(terms);
+    },
+    async startSum(parameters) {
+      return startShareSum(engine ?? (await engineFor(parameters)), parameters, meter);
     },
   };
 }
@@ -75,11 +82,11 @@ class Evaluation extends Scope {
   }
 
   multiply(product: Product): Uint8Array[] {
-    const { chunk, block } = product;
+    const { chunk, block, holder, owners } = product;
     const { tile = 1, masked, paired } = block;
     const loader = (party: Party) => (bytes: Uint8Array, scope: Scope) => {
       const ciphertext = scope.own(this.load(bytes, 'fresh'));
-      if (party !== product.holder) this.meter.time(() => centre(this.context, ciphertext));
+      if (party !== holder && !owners) this.meter.time(() => centre(this.context, ciphertext));
       return ciphertext;
     };
     const vector = product.vector.map((bytes) => loader('vector')(bytes, this));
@@ -90,7 +97,8 @@ class Evaluation extends Scope {
 
     // A fold holds two products and two sums at most, while it makes a third sum.
     const [keepProduct, keepSum] = [this.keepLatest(2), this.keepLatest(3)];
-    const firstLowStep = (chunk.height * chunk.width) / lowWidthOf(this.parameters, chunk, block);
+    const lowWidth = lowWidthOf(this.parameters, chunk, block, owners);
+    const firstLowStep = (chunk.height * chunk.width) / lowWidth;
     return range(sumsOf(block)).map((index) => {
       const productOf = (stack: number): Ciphertext =>
         keepProduct(multiplyStack(product.matrixStacks[index * tile + stack]));

@@ -5,6 +5,11 @@
  * A rotation only moves coefficients and flips their signs, so a fold of `width` terms multiplies
  * the bound by `width` at most, whether or not a tile does part of it. BFV's noise does not depend
  * on the plaintexts. BGV's does, and `bgvProduct` takes each term at its worst.
+ *
+ * With K owners, the operand under the public key is a sum of K fresh ciphertexts, each centred. A
+ * product with that sum is the sum of the K products, so its noise is at most K times one product's,
+ * even if all the shares are the same ciphertext. Key switches and switching down come after the sum,
+ * and add what they would for one owner.
  */
 import { depthOf, type Block, type Chunk } from '../plan/plan.js';
 import { limbCount, type Parameters, type Party } from './parameters.js';
@@ -54,6 +59,8 @@ interface Method {
   readonly centred?: boolean;
   /** The last part of the fold, of this width, comes after switching down. @default 1 */
   readonly lowWidth?: number;
+  /** The shares that are added to make the matrix. @default 1 */
+  readonly owners?: number;
 }
 
 /** Bits to spare for a block of `depth` ciphertexts in `chunks` chunks. Negative does not fit. */
@@ -62,7 +69,7 @@ export function noiseMargin(
   width: number,
   depth: number,
   chunks: number,
-  { centred = true, lowWidth = 1 }: Method = {},
+  { centred = true, lowWidth = 1, owners = 1 }: Method = {},
 ): number {
   const { scheme, degree, moduli, resultLimbs } = parameters;
   const t = Number(parameters.plainModulus);
@@ -79,9 +86,9 @@ export function noiseMargin(
   // All in units of t. Key switching is taken to grow with the count of chunks, not with its root.
   const summed =
     scheme === 'bgv'
-      ? t * bgvProduct(degree, depth, centred) + TAIL * 2 * chunks * keySwitch
+      ? owners * t * bgvProduct(degree, depth, centred) + TAIL * 2 * chunks * keySwitch
       : TAIL *
-        (2 * t * Math.sqrt(degree * depth) * rounding ** 2 + 24 * chunks * keySwitch) * // then the mask:
+        (owners * 2 * t * Math.sqrt(degree * depth) * rounding ** 2 + 24 * chunks * keySwitch) * // then the mask:
         (t * Math.sqrt(degree / 4));
   const switched = TAIL * chunks * (lowWidth * rounding + (lowWidth - 1) * keySwitch);
   return -Math.log2(2 * t * ((width * summed) / modulus(limbs) + switched / modulus(resultLimbs)));
@@ -92,11 +99,16 @@ export function noiseMargin(
  * folded too. This is the widest end of a chunk's fold for which the block has that room: a tile goes
  * in whole or not at all. Reals have none, since they spend all their room on accuracy.
  */
-export function lowWidthOf(parameters: Parameters, { width }: Chunk, block: Block): number {
+export function lowWidthOf(
+  parameters: Parameters,
+  { width }: Chunk,
+  block: Block,
+  owners: number = 1,
+): number {
   if (parameters.scheme !== 'bgv' || block.masked) return 1;
   const { chunks, tile = 1 } = block;
   const fits = (lowWidth: number): boolean =>
-    noiseMargin(parameters, width, depthOf(block), chunks.length, { lowWidth }) >= 0;
+    noiseMargin(parameters, width, depthOf(block), chunks.length, { lowWidth, owners }) >= 0;
   if (fits(width)) return width;
   let lowWidth = 1;
   while ((width / tile) % (2 * lowWidth) === 0 && fits(2 * lowWidth)) lowWidth *= 2;
@@ -114,7 +126,10 @@ export function scaleBits(party: Party, holder: Party): number {
   return party === 'vector' ? vector : 118 - vector;
 }
 
-/** At this length the matrix's noise reaches 1.5e-12 in its far tail: all that the accuracy allows. */
+/**
+ * At this length the matrix's noise reaches 1.5e-12 in its far tail: all that the accuracy allows.
+ * Each share adds noise of its own to every entry, so with K owners an entry counts K times.
+ */
 export const MAX_REAL_ROW = 2 ** 24;
 
 /** The scale for exponents. They are integers under 2^14, and the noise stays under 2^15. */

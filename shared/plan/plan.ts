@@ -47,6 +47,14 @@ export interface Plan {
   readonly biased?: true;
   /** The last column before any bias holds ones, and x gets its intercept there. */
   readonly intercept?: true;
+  /** Set if the matrix is the sum of several owners' shares, which all have this plan. */
+  readonly shares?: Shares;
+}
+
+export interface Shares {
+  readonly owners: number;
+  /** The most that a row's magnitudes add up to in any one share, in decimal. */
+  readonly bound: string;
 }
 
 export const NONE = -1;

@@ -27,6 +27,7 @@ const PERMANENT: readonly ErrorCode[] = [
   'NOT_FOUND',
   'LIMIT_EXCEEDED',
   'QUOTA_EXCEEDED',
+  'SHARES_MISSING',
 ];
 
 export function isPermanent(error: unknown): error is HeSpmvError {

@@ -6,16 +6,21 @@ import * as z from 'zod/mini';
 import { HeSpmvError } from '../errors.js';
 import type { Binding } from './envelope.js';
 import { expired, parseJson } from './faults.js';
+import { LIMITS } from './limits.js';
 import { quotaSchema, vectorsPerJobSchema } from './manifests.js';
 import { ID_PATTERN, names } from './names.js';
-import { findParts, readDocument, writeParts } from './objects.js';
+import { findParts, notFound, readDocument, writeParts } from './objects.js';
 import type { Listed, Store } from './store.js';
 
-const uploadId = z.optional(z.string().check(z.regex(ID_PATTERN.matrix)));
+const uploadId = z.string().check(z.regex(ID_PATTERN.matrix));
 
 export const revisionSchema = z.object({
   /** Where the values are. Without it they are the ones first published. */
-  upload: uploadId,
+  upload: z.optional(uploadId),
+  /** In its place, for several owners: each share's upload, or null while that is missing. */
+  shares: z.optional(
+    z.array(z.nullable(uploadId)).check(z.minLength(2), z.maxLength(LIMITS.owners)),
+  ),
   /** Vectors in all. */
   quota: quotaSchema,
   /** As in the manifest, which the owners cannot read. */
@@ -25,7 +30,7 @@ export type Revision = z.infer<typeof revisionSchema>;
 
 export interface Decisions {
   readonly removed: boolean;
-  /** In ascending order. Revision 0 has a record only if it has a quota. */
+  /** In ascending order. Revision 0 has a record only if it has a quota or shares. */
   readonly revisions: readonly { readonly number: number; readonly modified: Date }[];
 }
 
@@ -37,6 +42,14 @@ export async function readDecisions(store: Store, matrixId: string): Promise<Dec
       .map(([number, { modified }]) => ({ number, modified }))
       .sort((left, right) => left.number - right.number),
   };
+}
+
+/** Asks by listing, which every role may do. */
+export async function requireMatrix(store: Store, matrixId: string): Promise<Decisions> {
+  const decisions = await readDecisions(store, matrixId);
+  if (decisions.removed) throw removedMatrix(matrixId);
+  if (!(await store.has(names.matrix(matrixId)))) throw notFound(store, 'matrix', matrixId);
+  return decisions;
 }
 
 /** The revision that new jobs use. */
@@ -87,6 +100,7 @@ function numbered(listed: Listed[], nameOf: (number: number) => string): [number
 
 /** A job's right to run, which fixes its inputs. Under a quota it is written once a ticket is held. */
 export interface Admission {
+  /** The id of its values. See `valuesIdOf`. */
   readonly upload?: string;
   /** The number of the revision. Earlier releases did not note it. */
   readonly revision?: number;
@@ -94,7 +108,7 @@ export interface Admission {
   readonly digests: Uint8Array;
 }
 
-const admissionSchema = z.object({ upload: uploadId, revision: z.optional(z.int()) });
+const admissionSchema = z.object({ upload: z.optional(uploadId), revision: z.optional(z.int()) });
 
 interface JobIds {
   readonly keyId: string;

@@ -15,6 +15,8 @@ export const LIMITS = {
   batchVectors: 100_000,
   /** Vectors in one job: the fewest slots that a ciphertext has. */
   jobVectors: 4096,
+  /** Shares that are added to make one matrix. */
+  owners: 64,
   /** Vectors in a quota. A ticket is drawn with 48 bits of a digest. */
   quota: 2 ** 40,
   /** One line of a text file. A JSON file may be a single line of any length. */

@@ -97,10 +97,14 @@ export const vectorsPerJobSchema = z.optional(between(2, LIMITS.jobVectors));
 
 export const quotaSchema = z.optional(between(1, LIMITS.quota));
 
+export const ownersSchema = between(2, LIMITS.owners);
+
 export const matrixSchema = z.object({
   keyId,
   blocks: blocksSchema,
   vectorsPerJob: vectorsPerJobSchema,
+  /** Set if the matrix is a sum of shares. No revision can change it. */
+  owners: z.optional(ownersSchema),
   /** The first one. The ledger's latest revision outranks it. */
   quota: quotaSchema,
 });
@@ -121,7 +125,7 @@ export const markerSchema = z.object({});
 export const doneSchema = z.object({
   /** The matrix's revision when the job was admitted. */
   revision: z.optional(z.int().check(z.gte(0))),
-  /** The values that it used, unless they are those first published. */
+  /** The id of the values that it used, unless they are a single owner's first. */
   upload: z.optional(matrixId),
 });
 

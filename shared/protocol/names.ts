@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { HeSpmvError, quote } from '../errors.js';
 
 /** The top-level prefixes, on which access rules and expiry are set. */
@@ -21,7 +22,7 @@ export function groupOf(chunk: number): number {
 /** An id or number in a name. Access policies pass '*'. */
 type Part = string | number;
 
-/** Where under matrices/ the values lie: those first published, or those of an update. */
+/** Where under matrices/ the values lie: those first published, or those of an update or a share. */
 export function folderOf(matrixId: string, upload: string | undefined): string {
   return upload ? `${matrixId}/uploads/${upload}` : matrixId;
 }
@@ -95,6 +96,11 @@ export const ID_PATTERN = {
   matrix: /^[0-9a-f]{32}$/,
   job: /^[0-9a-f]{32}$/,
 } as const;
+
+/** For a matrix, an upload or a job. */
+export function newId(): string {
+  return randomBytes(16).toString('hex');
+}
 
 /** Ids become parts of paths, so nothing but hexadecimal digits may pass. */
 export function checkId(kind: 'key' | 'job', id: string): string {

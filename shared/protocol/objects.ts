@@ -9,6 +9,7 @@ import { keySetSchema, requestSchema, type KeySetManifest, type Request } from '
 import { names, PREFIX } from './names.js';
 import { checkIdAndStore } from './remedies.js';
 import type { Store } from './store.js';
+import { LEDGER_VERSION } from './versions.js';
 
 export interface KeySet extends KeySetManifest {
   readonly keyId: string;
@@ -41,8 +42,9 @@ export async function writeOrAdopt<T extends object>(
   name: string,
   fields: T,
   schema: z.ZodMiniType<T>,
+  version: Version = LEDGER_VERSION,
 ): Promise<T> {
-  await writeDocument(store, name, fields, 2);
+  await writeDocument(store, name, fields, version);
   const stored = await readDocument(store, name, schema);
   if (!stored) throw expired(name);
   return stored;

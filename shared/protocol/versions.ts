@@ -9,7 +9,11 @@ import type { Version } from './faults.js';
 export const LEDGER_VERSION: Version = 2;
 export const RECEIPT_VERSION: Version = 2;
 
-function planVersion({ blocks, vectorsPerJob }: Plan): Version {
+/** Earlier releases would take one share for the whole matrix, or the others for abandoned. */
+export const SHARES_VERSION: Version = 3;
+
+function planVersion({ blocks, vectorsPerJob, shares }: Plan): Version {
+  if (shares) return SHARES_VERSION;
   return vectorsPerJob || blocks.some(({ tile, paired }) => tile ?? paired) ? 2 : 1;
 }
 
@@ -18,13 +22,13 @@ export function manifestVersion(
   plan: Plan,
   { quota, needsCentring }: { quota?: number; needsCentring: boolean },
 ): Version {
-  return quota || needsCentring ? 2 : planVersion(plan);
+  return (quota || needsCentring) && !plan.shares ? 2 : planVersion(plan);
 }
 
 export function patternVersion(plan: Plan): Version {
   // Earlier releases would take the column of ones for one more entry of x.
   if (plan.intercept) return 3;
-  return plan.biased ? 2 : planVersion(plan);
+  return plan.biased && !plan.shares ? 2 : planVersion(plan);
 }
 
 /** `updated` says that the matrix has an update, which a stack that was never upgraded would miss. */

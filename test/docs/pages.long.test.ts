@@ -9,7 +9,7 @@ const shownOn = (page) =>
   [...readFileSync(page, 'utf8').matchAll(/^```\n\n```\n(.*?)^```$/gms)].map(([, text]) => text);
 
 /** For each recipe, (the largest 1-norm) × max|x|. The three steps of the last add their errors. */
-const SCALES = [1.3 * 82.5, 8 * 1.25, (1.1 + 1.1 ** 2 + 1.1 ** 3) * 1000];
+const SCALES = [1.3 * 82.5, 8 * 1.25, 3 * 10_000 * 0.1, (1.1 + 1.1 ** 2 + 1.1 ** 3) * 1000];
 
 test('the recipes give the results that they show', async () => {
   const shown = shownOn('docs/recipes.md');
@@ -32,6 +32,11 @@ test('the page on operating has commands and a program that work', async () => {
   const printed = await outputs('sh', snippets('docs/operating.md', 'sh'));
   expect(printed.filter((text) => text.endsWith('100\n0\n0\n'))).toHaveLength(2);
   expect(await outputs('js', snippets('docs/operating.md', 'js'))).toEqual(['20\n']);
+});
+
+test('the page on several owners has commands and a program that work', async () => {
+  expect(await outputs('sh', snippets('docs/shares.md', 'sh'))).toEqual(shownOn('docs/shares.md'));
+  expect(await outputs('js', snippets('docs/shares.md', 'js'))).toEqual(['14 141\n']);
 });
 
 test('the page on an open matrix has a program that works', async () => {

@@ -18,9 +18,19 @@ const LOW_FOLDS = [2, 3].flatMap((ring) => [
   { ring, width: 128, depth: 2, tile: 16, lowWidth: 128 },
 ]);
 
+const SHARES = [0, 1, 2, 3].flatMap((ring) => [
+  { ring, width: 1, depth: 4, tile: 1, owners: 64 },
+  { ring, width: 64, depth: 1, tile: 4, owners: 16 },
+]);
+
 describe.each(Object.keys(SIGNS))('plaintexts with %s', (signs) => {
   test.each(BLOCKS)(
     'are exact at the edge of ring $ring, $width wide and $depth deep in tiles of $tile',
+    (block) => expectExactInBlock(block, SIGNS[signs]),
+  );
+
+  test.each(SHARES)(
+    'are exact at the edge of ring $ring, $width wide, against the sum of $owners shares',
     (block) => expectExactInBlock(block, SIGNS[signs]),
   );
 

@@ -24,6 +24,11 @@ test.each([
   },
 );
 
+test.each([2, 64])('the sum of %i equal shares is exact at the edge', async (owners) => {
+  const block = { ring: 2, width: 256, depth: 2, tile: 1, owners };
+  await expectExactInBlock(block, SIGNS["the centring's signs"]);
+});
+
 test('default integer keys have two limbs of degree 8192', async () => {
   const { parameters } = await inspect(coo(1, 1, [[0, 0, 1]]));
   expect(parameters).toMatchObject({ degree: 8192, moduli: [60, 60, 60], resultLimbs: 1 });

@@ -101,11 +101,13 @@ export async function expectExactAtEdge({ layout, length, parameters }, isPositi
  * A block of the given shape, at the top of the range that the noise bound allows it. Every matrix
  * ciphertext holds the plaintext, and x is zero but for one entry, so that y stays in range. With
  * `lowWidth`, it is the top of the range at which so much of the fold comes after switching down.
+ * With `owners`, the matrix is the sum of that many shares, and the vector holds the plaintext.
  */
-export async function expectExactInBlock({ ring, width, depth, tile, lowWidth = 1 }, isPositive) {
+export async function expectExactInBlock(shape, isPositive) {
+  const { ring, width, depth, tile, lowWidth = 1, owners } = shape;
   const setAt = (bits) => integerParameters('packed', BigInt(Math.floor(2 ** bits)))[ring];
   let bits = 58;
-  while (noiseMargin(setAt(bits), width, depth, 1, { lowWidth }) < 0) bits -= 1 / 16;
+  while (noiseMargin(setAt(bits), width, depth, 1, { lowWidth, owners }) < 0) bits -= 1 / 16;
   const parameters = setAt(bits);
   const { degree } = parameters;
   const meter = new Meter();
@@ -118,7 +120,7 @@ export async function expectExactInBlock({ ring, width, depth, tile, lowWidth = 
     ...(tile > 1 && { tile }),
     ...(tile > 1 && tile === width && { swapped: true }),
   };
-  expect(lowWidthOf(parameters, chunk, block)).toBeGreaterThanOrEqual(lowWidth);
+  expect(lowWidthOf(parameters, chunk, block, owners)).toBeGreaterThanOrEqual(lowWidth);
   const { secretKey, publicKeys } = await generateKeys(
     { parameters, steps: stepsOf([block]) },
     meter,
@@ -129,22 +131,45 @@ export async function expectExactInBlock({ ring, width, depth, tile, lowWidth = 
   const slots = BigInt64Array.from({ length: degree * depth }, (_, at) => plaintext[at % degree]);
   const stack = await encrypt({ key: { ...key, secretKey }, slots, count: depth }, meter);
   const x = slots.map((_, at) => (at === 0 ? 1n : 0n));
-  const vector = await encrypt({ key, slots: x, count: depth }, meter);
-  const matrixStacks = Array(tile).fill(new Stack(stack));
+  const single = await encrypt({ key, slots: x, count: depth }, meter);
+  const arithmetic = createArithmetic(meter);
+  const [vector, matrix] = owners
+    ? [stack, await sumOfCopies(arithmetic, key, owners, depth)]
+    : [single, stack];
+  const matrixStacks = Array(tile).fill(new Stack(matrix));
   const product = {
     ...key,
-    holder: 'matrix',
+    holder: owners ? 'vector' : 'matrix',
+    owners,
     keys: publicKeys,
     chunk,
     block,
     vector,
     matrixStacks,
   };
-  const ciphertexts = await createArithmetic(meter).multiply(product);
+  const ciphertexts = await arithmetic.multiply(product);
   const [result] = await decrypt({ ...key, secretKey, ciphertexts }, meter);
   expect(result.slots).toEqual(
     result.slots.map((_, at) => (at % chunk.height ? 0n : plaintext[0])),
   );
   expect(result.noiseBudget).toBeGreaterThanOrEqual(1);
   return meter.reading.operations;
+}
+
+/**
+ * A stack that holds a single 1, as the sum of shares. They are all the same ciphertexts, so that
+ * their noise adds up in step, and each holds 1 / owners modulo t.
+ */
+async function sumOfCopies(arithmetic, key, owners, depth) {
+  const { parameters } = key;
+  const t = BigInt(parameters.plainModulus);
+  let multiple = 1n;
+  while (multiple % BigInt(owners) !== 0n) multiple += t;
+  const part = multiple / BigInt(owners);
+  const slots = new BigInt64Array(parameters.degree * depth);
+  slots[0] = part > t / 2n ? part - t : part;
+  const share = await encrypt({ key, slots, count: depth }, new Meter());
+  using sum = await arithmetic.startSum(parameters);
+  for (let owner = 0; owner < owners; owner++) sum.add(share);
+  return sum.save();
 }

@@ -7,7 +7,7 @@ import { bucketHost } from '../../../client/hosts/host.js';
 import { statusIn } from '../../../client/jobs/state.js';
 import { requestRetry } from '../../../client/jobs/retry.js';
 import { removeFrom } from '../../../client/housekeeping/remove.js';
-import { commit } from '../../../client/roles/update.js';
+import { commit } from '../../../client/roles/revisions.js';
 import { range } from '../../../shared/concurrency.js';
 import { readAdmission, readDecisions, readLatest } from '../../../shared/protocol/ledger.js';
 import { folderOf, names, PREFIX } from '../../../shared/protocol/names.js';
