@@ -44,18 +44,11 @@ export function planPacked<T extends Target>(
   targets: readonly T[],
   maxGrowth: number,
 ): { plan: Plan; target: T } | undefined {
-  let groups: Groups | undefined = singleRows(pattern);
-  let [best] = candidates(groups, targets);
-  if (!best) return undefined;
+  const [unshared] = candidates(singleRows(pattern), targets);
+  if (!unshared) return undefined;
 
-  const maxSlots = best.matrixSlots * maxGrowth;
-  while (maxGrowth > 1 && groups.capacity < MAX_STACKS) {
-    groups = pairUp(groups, best.target.prices);
-    const next = groups && candidates(groups, targets).find((it) => it.matrixSlots <= maxSlots);
-    // One round may lose a little to padding that the next more than wins back.
-    if (!groups || !next || next.cost > 1.1 * best.cost) break;
-    if (next.cost < best.cost) best = next;
-  }
+  const maxSlots = unshared.matrixSlots * maxGrowth;
+  let best = maxGrowth > 1 ? bestPairing(unshared, targets, maxSlots) : unshared;
   for (const fitted of oneSlice(pattern, best)) {
     const next = candidates(fitted, [best.target]).find((it) => it.matrixSlots <= maxSlots);
     if (next && next.cost < best.cost) best = next;
@@ -64,6 +57,48 @@ export function planPacked<T extends Target>(
     plan: layOut(pattern.rowCount, pattern.columnIndices.length, best),
     target: best.target,
   };
+}
+
+/**
+ * Pairs that barely pay can take the matrix past its limit, and so lose a whole round that would have
+ * saved a tenth or more. Then the rounds start again and take only good pairs, as if the matrix cost 4 times as much.
+ */
+function bestPairing<T extends Target>(
+  unshared: Candidate<T>,
+  targets: readonly T[],
+  maxSlots: number,
+): Candidate<T> {
+  const first = pairInRounds(unshared, targets, maxSlots, 1);
+  const worthwhile = 0.9 * first.best.cost;
+  if (first.costPastLimit > worthwhile) return first.best;
+  const { best } = pairInRounds(unshared, targets, maxSlots, 4);
+  return best.cost < worthwhile ? best : first.best;
+}
+
+/** `costPastLimit` is that of the round which made the matrix too large, if one did. */
+function pairInRounds<T extends Target>(
+  unshared: Candidate<T>,
+  targets: readonly T[],
+  maxSlots: number,
+  matrixWeight: number,
+): { best: Candidate<T>; costPastLimit: number } {
+  let best = unshared;
+  let groups: Groups | undefined = unshared.groups;
+  while (groups.capacity < MAX_STACKS) {
+    const { prices } = best.target;
+    groups = pairUp(groups, {
+      ...prices,
+      matrixCiphertext: matrixWeight * prices.matrixCiphertext,
+    });
+    if (!groups) break;
+    const found = candidates(groups, targets);
+    const next = found.find((it) => it.matrixSlots <= maxSlots);
+    if (!next) return { best, costPastLimit: found.at(0)?.cost ?? Infinity };
+    // One round may lose a little to padding that the next more than wins back.
+    if (next.cost > 1.1 * best.cost) break;
+    if (next.cost < best.cost) best = next;
+  }
+  return { best, costPastLimit: Infinity };
 }
 
 /** Past this many vector ciphertexts, padding no longer counts. */
