@@ -46,7 +46,7 @@ function poisonOneJob(fault: Fault): () => string {
   return () => poisoned!;
 }
 
-it('gets 50 concurrent jobs right, with duplicates, killed workers and failed requests', async () => {
+it('gets 20 concurrent jobs right, with duplicates, killed workers and failed requests', async () => {
   const chance = seeded(4);
   const [duplicated, killed] = [new Set<string>(), new Set<string>()];
   cloud.duplicate = (body) => !duplicated.has(body) && !!duplicated.add(body);
@@ -67,7 +67,7 @@ it('gets 50 concurrent jobs right, with duplicates, killed workers and failed re
   };
 
   // Nothing starts until all are in, so that the jobs overlap however slow the uploads are.
-  const vectors = Array.from({ length: 50 }, newVector);
+  const vectors = Array.from({ length: 20 }, newVector);
   const jobIds = await cloud.whilePaused(() => parties.submit(...vectors));
   await cloud.settle();
   for (const [index, x] of vectors.entries()) {

@@ -111,11 +111,12 @@ export const wrong = () => multiply('A.mtx', x);
 const { devDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const pinned = (...names) => names.map((name) => `${name}@${devDependencies[name]}`);
 
+// From a git URL the package is built, as the fresh clone above is on this Node.
 describe.each([
-  [process.versions.node.split('.')[0], process.execPath],
-  ['24', NODE_24],
-])('on Node %s', (major, node) => {
-  describe.each(['npm pack', 'a git URL'])('from %s', (source) => {
+  [process.versions.node.split('.')[0], process.execPath, ['npm pack']],
+  ['24', NODE_24, ['npm pack', 'a git URL']],
+])('on Node %s', (major, node, origins) => {
+  describe.each(origins)('from %s', (source) => {
     const app = join(home, `${major} ${source}`);
     const inApp = (...command) => run(node, app, ...command);
     const install = (...packages) => inApp('npm', 'install', '--no-audit', ...packages);

@@ -1,10 +1,8 @@
 import { describe, test } from 'vitest';
 import { edgesOfRow, expectExactAtEdge, expectExactInBlock, SIGNS } from './worst-plaintexts.js';
 
-const EDGES = [
-  ...[8192, 32 * 8192].flatMap((length) => edgesOfRow('packed', length)),
-  ...[4096, 4 * 4096].flatMap((length) => edgesOfRow('paper', length)),
-];
+const EDGES = [8192, 32 * 8192].flatMap((length) => edgesOfRow('packed', length));
+const PAPER_EDGES = [4096, 4 * 4096].flatMap((length) => edgesOfRow('paper', length));
 
 const BLOCKS = [0, 1, 2, 3].flatMap((ring) => [
   { ring, width: 1, depth: 32, tile: 1 },
@@ -39,7 +37,12 @@ describe.each(Object.keys(SIGNS))('plaintexts with %s', (signs) => {
     (block) => expectExactInBlock(block, SIGNS[signs]),
   );
 
-  test.each(EDGES)('are exact in a row of $length, $layout, at the edge of $ring', async (edge) => {
+  test.each(EDGES)('are exact in a row of $length at the edge of $ring', async (edge) => {
     await expectExactAtEdge(edge, SIGNS[signs]);
   });
+});
+
+// BFV's noise does not depend on the plaintexts, so one kind of them will do.
+test.each(PAPER_EDGES)('a row of $length is exact on paper at the edge of $ring', async (edge) => {
+  await expectExactAtEdge(edge, SIGNS['equal signs']);
 });
