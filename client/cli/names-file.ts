@@ -22,6 +22,8 @@ import {
 
 export interface MatrixNames extends Omit<NamedMatrix, 'matrix' | 'reading'> {
   readonly matrixId?: string;
+  /** What the row names were in Python, such as int64, so that results there get such labels. */
+  readonly rowType?: string;
 }
 
 /** Comes before the upload. `pattern` is given if the command publishes. */
@@ -46,7 +48,7 @@ export async function checkSavable(
 /** The names of an earlier matrix are kept as its pattern file is, since its results need them. */
 export async function saveNames(
   path: string,
-  { matrixId, rowNames, columnNames, rowVariants, columnVariants }: MatrixNames,
+  { matrixId, rowNames, rowType, columnNames, rowVariants, columnVariants }: MatrixNames,
   say: (message: string) => void,
 ): Promise<void> {
   const write = (to: string, names: MatrixNames): Promise<void> =>
@@ -56,7 +58,7 @@ export async function saveNames(
     await write(`${path}.${earlier.matrixId}`, earlier);
     say(`the earlier names are kept as ${path}.${earlier.matrixId}`);
   }
-  await write(path, { matrixId, rowNames, columnNames, rowVariants, columnVariants });
+  await write(path, { matrixId, rowNames, rowType, columnNames, rowVariants, columnVariants });
 }
 
 async function earlierNames(path: string): Promise<MatrixNames> {
@@ -139,7 +141,7 @@ export async function loadNames(
   const found = await readNamesFile(path);
   // A plain list names the columns, unless only the rows are asked for.
   const axis = matrix.rowCount === undefined ? 'columnNames' : 'rowNames';
-  const { matrixId, rowNames, columnNames, rowVariants, columnVariants }: MatrixNames =
+  const { matrixId, rowNames, rowType, columnNames, rowVariants, columnVariants }: MatrixNames =
     Array.isArray(found) ? { [axis]: found } : found;
   const lists = [rowNames, columnNames, rowVariants, columnVariants].filter(
     (list) => list !== undefined,
@@ -165,7 +167,7 @@ export async function loadNames(
       `there are ${names.length} ${axis} names, but the matrix has ${count} ${axis}s; use the file that was saved with this matrix`,
     );
   }
-  const names = { matrixId, rowNames, columnNames, rowVariants, columnVariants };
+  const names = { matrixId, rowNames, rowType, columnNames, rowVariants, columnVariants };
   requirePublishedNames(matrix, names, path);
   return withPublishedRows(names, matrix);
 }

@@ -76,6 +76,10 @@ export function createProgram(): Command {
 
   addOwnerCommands(command);
   addJobCommands(command);
+  // The Python package starts this, and talks to it over the standard streams.
+  program
+    .command('serve-python', { hidden: true })
+    .action(async () => (await import('./python/serve.js')).serve(version));
 
   return program.addHelpText(
     'after',
