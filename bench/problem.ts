@@ -37,8 +37,11 @@ export function writeMarket(path: string, problem: Problem): void {
 }
 
 export function readProblem(directory: string): Problem {
-  const bytes = (name: string): ArrayBuffer =>
-    new Uint8Array(readFileSync(join(directory, name))).buffer;
+  const bytes = (name: string): ArrayBuffer => {
+    const read = readFileSync(join(directory, name));
+    // A small file shares its buffer with others. A copy of a large one would count in the peak.
+    return read.length === read.buffer.byteLength ? read.buffer : new Uint8Array(read).buffer;
+  };
   return {
     ...JSON.parse(readFileSync(join(directory, 'shape.json'), 'utf8')),
     rowPointers: new Uint32Array(bytes('rowPointers.u32')),
