@@ -6,7 +6,7 @@ import { createProgram } from '../../client/cli/program.js';
 import * as library from '../../client/index.js';
 import { decimalOption, headerOption } from '../../client/inputs/read-options.js';
 import { warnOfIdleOptions } from '../../client/inputs/schemas.js';
-import { CALLS, option, spellFor } from '../../shared/spelling.js';
+import { CALLS, identifier, option, spellFor } from '../../shared/spelling.js';
 
 const filesIn = (folder, ending) =>
   readdirSync(folder, { recursive: true, encoding: 'utf8' })
@@ -29,8 +29,10 @@ const shown = (node) => `${fileOf(node)}: ${node.getText()}`;
 const isCallTo = (node, ...names) =>
   ts.isCallExpression(node) && names.includes(node.expression.getText());
 
+const isForPython = (node) => fileOf(node).startsWith('client/cli/python/');
+
 const isForCommand = (node) =>
-  fileOf(node).startsWith('client/cli/') ||
+  (fileOf(node).startsWith('client/cli/') && !isForPython(node)) ||
   !!ts.findAncestor(node, (it) => ts.isPropertyAssignment(it) && it.name.getText() === 'command');
 
 const OTHER_PROGRAMS = /plink2 --score|export-credentials --format/g;
@@ -91,9 +93,9 @@ describe('what a message names exists', () => {
       decimalOption({ own }, 'comma'),
     ]);
     spellFor('library');
-    const spelt = NAMED.filter(({ name }) => !SET_BY_COMMAND.includes(name)).map(
-      ({ name, value }) => option(name, value, 'command'),
-    );
+    const spelt = NAMED.filter(
+      ({ node, name }) => !isForPython(node) && !SET_BY_COMMAND.includes(name),
+    ).map(({ name, value }) => option(name, value, 'command'));
     expect(spelt.length).toBeGreaterThan(150);
     expect([...spelt, ...ofOneFile].filter((words) => !takes(words))).toEqual([]);
 
@@ -111,11 +113,34 @@ describe('what a message names exists', () => {
       return said.includes('is unknown');
     };
     expect(isUnknown('saveNames')).toBe(true);
-    expect(NAMED_TO_PROGRAMS.map(({ name }) => name).filter(isUnknown)).toEqual([]);
+    const named = NAMED_TO_PROGRAMS.filter(({ node }) => !isForPython(node));
+    expect(named.map(({ name }) => name).filter(isUnknown)).toEqual([]);
 
     for (const call of Object.values(CALLS)) {
       const [name, ...options] = call.library.match(/\w+/g);
       expect(library).toHaveProperty(name);
+      expect(options.filter(isUnknown)).toEqual([]);
+    }
+  });
+
+  test('in Python', () => {
+    const source = filesIn('python/src/he_spmv', '.py')
+      .map((file) => readFileSync(file, 'utf8'))
+      .join('\n')
+      .replace(/"""[^]*?"""/g, '');
+    // An argument of a function, or a field of the options that it unpacks.
+    const isUnknown = (name) => !new RegExp(`\\b${name}: `).test(source);
+    expect(isUnknown('index_base')).toBe(true);
+    // Python passes arrays, so no reader of files speaks to it.
+    const named = NAMED_TO_PROGRAMS.filter(
+      ({ node }) => !/^client\/(?:files\/|inputs\/read-options)/.test(fileOf(node)),
+    );
+    expect(named.map(({ name }) => identifier(name, 'python')).filter(isUnknown)).toEqual([]);
+
+    const exported = readFileSync('python/src/he_spmv/__init__.py', 'utf8');
+    for (const call of Object.values(CALLS)) {
+      const [name, ...options] = call.python.match(/\w+/g);
+      expect(exported).toContain(`"${name}"`);
       expect(options.filter(isUnknown)).toEqual([]);
     }
   });
