@@ -290,11 +290,15 @@ export async function loadBias(
   rowNames: readonly string[] | undefined,
   { decimal, strict }: ReadOptions,
 ): Promise<Values> {
-  const reworded = (message: string): string =>
-    message.replace(
-      /; [^;]*--(?!decimal).*$/,
-      "; give the bias one plain number per line, alone or after the matrix's row names",
-    );
+  const wayOut = "; give the bias one plain number per line, alone or after the matrix's row names";
+  const reworded = (message: string): string => {
+    // The file's name and what is quoted from it may look like flags too.
+    const ours = message
+      .replace(nameOf(path), (name) => ' '.repeat(name.length))
+      .replace(/"[^"]*"/g, (quoted) => ' '.repeat(quoted.length));
+    const at = ours.search(/; [^;]*--(?!decimal)/);
+    return at < 0 ? message : message.slice(0, at) + wayOut;
+  };
   const { vectors } = await readVectorFile(path, {
     ...reporting(path),
     onWarning: (message) => terminal.say(reworded(message)),

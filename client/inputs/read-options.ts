@@ -1,5 +1,5 @@
 import { HeSpmvError } from '../../shared/errors.js';
-import { option } from '../../shared/spelling.js';
+import { identifier, option } from '../../shared/spelling.js';
 import type { DoubtOptions } from './doubts.js';
 import { badInput, checkShape } from './faults.js';
 import { callback, checkValues, oneOf, rule, yesOrNo, type Rule } from './rules.js';
@@ -204,7 +204,10 @@ export function checkOptions(options: Settings): void {
   checkValues(READ_SCHEMA, options, option);
   const { columnVariants, columnNames, length = columnNames?.length } = options;
   if (columnVariants && columnVariants.length !== (length ?? columnVariants.length)) {
-    throw new HeSpmvError('BAD_USAGE', `${option('columnVariants')} must list ${length} variants`);
+    throw new HeSpmvError(
+      'BAD_USAGE',
+      `${identifier('columnVariants')} must list ${length} variants`,
+    );
   }
   if (options.shape) checkShape(option('shape'), ...options.shape);
 }

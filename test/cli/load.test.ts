@@ -130,3 +130,10 @@ test.each([
   const load = async () => [...(await loadBias(saved(file), 2, ['low', 'high'], {}))];
   expect(await as('publish', load)).toEqual([expected, expect.stringMatching(message)]);
 });
+
+test("a bias's name and labels are not taken for flags", async () => {
+  const path = saved('name,b\nup,1\n"x; --y",2\n', 'a; --b.csv');
+  await expect(loadBias(path, 2, ['up', 'v; --w'], {})).rejects.toThrow(
+    `${path}: there is no value for the matrix's row "v; --w"; give the bias one plain number`,
+  );
+});

@@ -71,9 +71,6 @@ const NAMED = NODES.filter((node) => isCallTo(node, 'option'))
   .filter(({ name }) => name !== undefined);
 const NAMED_TO_PROGRAMS = NAMED.filter(({ node }) => !isForCommand(node));
 
-/** The command works these out itself, so its users never see them named. */
-const SET_BY_COMMAND = ['columnVariants'];
-
 describe('what a message names exists', () => {
   test('in the command', () => {
     const { commands } = createProgram();
@@ -93,9 +90,9 @@ describe('what a message names exists', () => {
       decimalOption({ own }, 'comma'),
     ]);
     spellFor('library');
-    const spelt = NAMED.filter(
-      ({ node, name }) => !isForPython(node) && !SET_BY_COMMAND.includes(name),
-    ).map(({ name, value }) => option(name, value, 'command'));
+    const spelt = NAMED.filter(({ node }) => !isForPython(node)).map(({ name, value }) =>
+      option(name, value, 'command'),
+    );
     expect(spelt.length).toBeGreaterThan(150);
     expect([...spelt, ...ofOneFile].filter((words) => !takes(words))).toEqual([]);
 
