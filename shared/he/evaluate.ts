@@ -7,7 +7,7 @@ import { centre } from './centring.js';
 import { engineFor } from './engines/choose.js';
 import type { Context, Engine } from './engines/engine.js';
 import type { Ciphertext, Evaluator, LevelName, SwitchingKey } from './engines/evaluator.js';
-import { sealEngine, type SealEvaluator } from './engines/seal/evaluator.js';
+import { sealEngine } from './engines/seal/evaluator.js';
 import type { Meter } from './meter.js';
 import { lowWidthOf } from './noise.js';
 import { CONJUGATION_KEY, powerOfStep, RELINEARISATION_KEY, rotationKey } from './parameters.js';
@@ -55,7 +55,6 @@ export function createArithmetic(meter: Meter, engine?: Engine): Arithmetic {
       return evaluation.multiply(product);
     },
     async maskAndSum(parameters, terms) {
-      // Only the paper's layout has masks, and only SEAL applies them.
       const hasMasks = terms.some(({ mask }) => mask !== undefined);
       const chosen = await (hasMasks ? sealEngine() : (engine ?? engineFor(parameters)));
       using evaluation = new Evaluation(chosen, parameters, meter);
@@ -130,7 +129,7 @@ class Evaluation extends Scope {
       if (mask === undefined) {
         total = added(total, term);
       } else {
-        meter.count('masks', () => (evaluator as SealEvaluator).mask(term as never, mask));
+        meter.count('masks', () => evaluator.mask!(term, mask));
         masked = added(masked, term);
       }
     }

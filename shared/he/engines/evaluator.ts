@@ -39,4 +39,6 @@ export interface Evaluator extends Disposable {
   switchDown(target: Ciphertext): void;
   /** Multiplies by X^(N/2), which is ±i in CKKS's slots. The noise stays as large as it was. */
   turn(target: Ciphertext): void;
+  /** Clears all but the first `height` slots. Only the paper's layout has masks, and only SEAL has this. */
+  mask?(target: Ciphertext, height: number): void;
 }
