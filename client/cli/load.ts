@@ -1,7 +1,7 @@
 /** The commands' matrices and vectors, read with the flags that describe their files. */
 import { basename, parse } from 'node:path';
 import { HeSpmvError, printable } from '../../shared/errors.js';
-import { transposed, type Values } from '../../shared/sparse/csr.js';
+import { transposed } from '../../shared/sparse/csr.js';
 import {
   readMatrixFile,
   readVectorFile,
@@ -14,11 +14,11 @@ import { byFile } from '../files/tables/reading.js';
 import { areMereNumbers } from '../files/tables/matching.js';
 import { listed } from '../files/tables/table.js';
 import { raiseDoubt } from '../inputs/doubts.js';
-import { badInput, counted } from '../inputs/faults.js';
+import { counted } from '../inputs/faults.js';
 import { READ_OPTION_NAMES, type DecimalMark, type Settings } from '../inputs/read-options.js';
 import type { ReadMatrixOptions, ReadOptions, ReadVectorsOptions } from '../inputs/read-options.js';
-import { toDense, type Vector } from '../inputs/vector.js';
-import type { DigestedNames } from '../local/name-digests.js';
+import type { Vector } from '../inputs/vector.js';
+import type { Pattern } from '../local/pattern-file.js';
 import { checkSavable, checkUpdatedNames, loadNames, saveNames } from './names-file.js';
 import type { MatrixNames } from './names-file.js';
 import { terminal } from './terminal.js';
@@ -33,7 +33,7 @@ export interface MatrixFlags extends ReadMatrixOptions, Pick<Settings, 'otherNam
   /** The command publishes. */
   readonly pattern?: string;
   /** It gives new values or a share to this matrix, whose names were saved in `matrixNames`. */
-  readonly published?: DigestedNames;
+  readonly published?: Pattern;
   readonly owners?: number;
   readonly share?: number;
   readonly matrixNames?: string;
@@ -42,7 +42,7 @@ export interface MatrixFlags extends ReadMatrixOptions, Pick<Settings, 'otherNam
 export interface VectorFlags extends ReadVectorsOptions {
   readonly matrixNames?: string;
   /** The matrix that those must belong to, if it is published. */
-  readonly published?: DigestedNames;
+  readonly published?: Pattern;
   readonly vectorHeader?: boolean;
   readonly vectorDecimal?: DecimalMark;
   /** How the command read its matrix, if it has one. */
@@ -67,7 +67,7 @@ export function nameOf(path: string): string {
   return path === '-' ? 'standard input' : path;
 }
 
-function reporting(path: string): ReadOptions {
+export function reporting(path: string): ReadOptions {
   const label = `reading ${printable(basename(path)).slice(0, 24)}`;
   return {
     onBytes: (done, total) => terminal.advance(label, done, total),
@@ -92,29 +92,33 @@ function alone(
   };
 }
 
-/** The matrix with its file's own names, the way round in which it is used, and the lists of --matrix-names. */
-export async function readWithNames(
-  path: string,
-  flags: MatrixFlags,
-): Promise<{ read: NamedMatrix; saved?: MatrixNames; settings: Settings }> {
-  const { withVectors, transpose, matrixHeader: header, matrixDecimal: decimal } = flags;
-  if (flags.published && flags.saveNames !== undefined) {
+/** The lists of --matrix-names, held to the pattern file if the matrix is published. */
+export async function loadSavedNames(flags: MatrixFlags): Promise<MatrixNames | undefined> {
+  const { published, matrixNames } = flags;
+  if (published && flags.saveNames !== undefined) {
     const what = flags.share === undefined ? 'an update' : 'a further share';
     throw new HeSpmvError(
       'BAD_USAGE',
       `${what} keeps the names; give the saved file as --matrix-names`,
     );
   }
-  const saved =
-    flags.matrixNames === undefined
-      ? undefined
-      : await loadNames(flags.matrixNames, flags.published ?? {});
+  return matrixNames === undefined ? undefined : loadNames(matrixNames, published ?? {});
+}
+
+/** The matrix with its file's own names, the way round in which it is used. */
+export async function readWithNames(
+  path: string,
+  saved: MatrixNames | undefined,
+  flags: MatrixFlags,
+): Promise<{ read: NamedMatrix; settings: Settings }> {
+  const { withVectors, transpose, matrixHeader: header, matrixDecimal: decimal } = flags;
   const settings: Settings = {
     ...alone(flags, { header, decimal }, { header: withVectors, decimal: withVectors }),
     ...reporting(path),
     own: withVectors ? 'matrix' : undefined,
     transposed: transpose,
     givenNames: saved,
+    namesArePublished: flags.published !== undefined,
   };
   let read = await readMatrixFile(path, settings);
   if (transpose) {
@@ -127,7 +131,7 @@ export async function readWithNames(
       columnVariants: read.rowVariants,
     };
   }
-  return { read, saved, settings };
+  return { read, settings };
 }
 
 /** A single owner's matrix. */
@@ -135,7 +139,8 @@ export async function loadMatrix(
   path: string,
   flags: MatrixFlags,
 ): Promise<NamedMatrix & { saved?: MatrixNames }> {
-  const { read, saved, settings } = await readWithNames(path, flags);
+  const saved = await loadSavedNames(flags);
+  const { read, settings } = await readWithNames(path, saved, flags);
   if (flags.published) {
     checkUpdatedNames(nameOf(path), read, saved, flags, terminal.say);
     return { ...read, saved };
@@ -217,6 +222,7 @@ export async function loadVectors(
     own: reading && 'vector',
     transposed: flags.transpose,
     namesUnknown: !reading && !saved,
+    namesArePublished: published?.nameDigests?.columnNames !== undefined,
     lengthAdvice: reading && ((found) => matrixAdvice(reading, found - length, flags)),
   };
   const loaded: LoadedVectors = {
@@ -281,41 +287,4 @@ function matrixAdvice(
       '--row-labels or --skip-matrix-columns if some of its columns hold no values',
   ].filter(Boolean);
   return ways.length > 0 ? `; for the matrix, pass ${ways.join(', or ')}` : '';
-}
-
-/** The b of A·x + b. No flag but --decimal applies to its file, so no message may name one. */
-export async function loadBias(
-  path: string,
-  rowCount: number,
-  rowNames: readonly string[] | undefined,
-  { decimal, strict }: ReadOptions,
-): Promise<Values> {
-  const wayOut = "; give the bias one plain number per line, alone or after the matrix's row names";
-  const reworded = (message: string): string => {
-    // The file's name and what is quoted from it may look like flags too.
-    const ours = message
-      .replace(nameOf(path), (name) => ' '.repeat(name.length))
-      .replace(/"[^"]*"/g, (quoted) => ' '.repeat(quoted.length));
-    const at = ours.search(/; [^;]*--(?!decimal)/);
-    return at < 0 ? message : message.slice(0, at) + wayOut;
-  };
-  const { vectors } = await readVectorFile(path, {
-    ...reporting(path),
-    onWarning: (message) => terminal.say(reworded(message)),
-    decimal,
-    strict,
-    shared: { decimal: true },
-    bias: true,
-    length: rowCount,
-    columnNames: rowNames,
-  }).catch((error: unknown) => {
-    throw error instanceof HeSpmvError
-      ? new HeSpmvError(error.code, reworded(error.message), { cause: error.cause })
-      : error;
-  });
-  if (vectors.length === 1) return toDense(vectors[0]);
-  throw badInput(
-    nameOf(path),
-    `a bias is one vector, not ${vectors.length}; delete the others, or name its column "bias"`,
-  );
 }

@@ -2,10 +2,10 @@ import type { Values } from '../../shared/sparse/csr.js';
 import type { NamedMatrix } from '../files/index.js';
 import type { ModelOptions } from '../inputs/model.js';
 import type { NamesOptions } from '../roles/given-matrix.js';
-import { loadBias, loadMatrix, nameOf, passNamesOn, readWithNames } from './io.js';
-import type { MatrixFlags } from './io.js';
+import { loadBias } from './bias.js';
+import { loadMatrix, nameOf, type MatrixFlags } from './io.js';
 import type { MatrixNames } from './names-file.js';
-import { alignedShare, isShare } from './share-model.js';
+import { isShare, loadShare } from './share-model.js';
 import { beforeLongSteps } from './signals.js';
 
 export interface ModelFlags extends MatrixFlags {
@@ -38,17 +38,6 @@ export async function loadModel(path: string, flags: ModelFlags): Promise<Loaded
   return { ...named, model: { matrixName: nameOf(path), bias } };
 }
 
-/** The bias is read first, since one without names is in the order of the file's own rows. */
-async function loadShare(
-  path: string,
-  flags: ModelFlags,
-): Promise<Omit<LoadedModel, 'model'> & { bias?: Values }> {
-  const { read, saved } = await readWithNames(path, flags);
-  const share = alignedShare(await withBias(read, flags), saved ?? {}, nameOf(path), flags);
-  if (!flags.published) await passNamesOn(path, share, flags);
-  return { ...share, saved };
-}
-
 async function withBias<T extends NamedMatrix>(
   named: T,
   flags: ModelFlags,
@@ -66,6 +55,6 @@ export function namesOptions(
   if (isShare(flags)) return { rowNames, columnNames, matrixNames: saved };
   // Only entries with names take their places from the lists.
   if (!saved || !reading.entryIds) return {};
-  const isGraph = rowNames === columnNames;
+  const isGraph = String(rowNames) === String(columnNames);
   return { matrixNames: isGraph ? { rowNames, columnNames } : saved };
 }

@@ -13,6 +13,7 @@ import { asJson, checkPaths, print, withoutFileFlags } from './io.js';
 import { listingReport, removedLine } from './store-report.js';
 import { filesOf, loadModel, namesOptions, type WithFiles } from './model.js';
 import { saveNames } from './names-file.js';
+import { notesOn } from './share-checks.js';
 import { terminal } from './terminal.js';
 
 const { onProgress, say } = terminal;
@@ -38,7 +39,9 @@ export function addOwnerCommands(command: AddCommand): void {
     'A.mtx --key-id "$KEY" --pattern A.pattern --store s3://my-bucket',
     [
       flags.keyId(),
-      flags.pattern('the file to write for the vector owner: positions, no values'),
+      flags.pattern(
+        'the file for the other parties: positions, no values. --update and --share read it',
+      ),
       flags.store(),
       flags.keys(ONLY_HOLDER),
       flags.bias(),
@@ -116,7 +119,7 @@ async function runPublish(
     onProgress,
     onWarning: say,
   };
-  const { matrixId } = await publishAs(matrix, options, transpose);
+  const { matrixId } = await publishAs(matrix, options, transpose, notesOn(loaded.reading));
   print(matrixId);
   if (flags.saveNames === undefined) return;
   await saveNames(flags.saveNames, { ...loaded, matrixId }, say);

@@ -1,76 +1,89 @@
 /** One owner's share as the command reads it: in the order of the names that all owners have agreed. */
-import { quote } from '../../shared/errors.js';
+import { readFile, stat } from 'node:fs/promises';
+import { columnCountOf } from '../../shared/plan/plan.js';
 import type { Values } from '../../shared/sparse/csr.js';
 import { aligned } from '../files/align.js';
 import type { NamedMatrix } from '../files/index.js';
-import { areMereNumbers } from '../files/tables/matching.js';
-import { badInput } from '../inputs/faults.js';
-import { AXES } from '../local/name-digests.js';
+import { byFile } from '../files/tables/reading.js';
+import { warn } from '../inputs/option-names.js';
+import { loadBias, loadBiasByName } from './bias.js';
+import { loadSavedNames, nameOf, passNamesOn, readWithNames } from './load.js';
 import type { MatrixFlags } from './load.js';
+import type { ModelFlags } from './model.js';
 import type { MatrixNames } from './names-file.js';
-
-type Share = NamedMatrix & { readonly bias?: Values };
+import { checkDirection, requireClearIds, requireSameVariants } from './share-checks.js';
+import { terminal } from './terminal.js';
 
 export function isShare({ share, owners = 1 }: MatrixFlags): boolean {
   return share !== undefined || owners > 1;
 }
 
-export function alignedShare(
-  own: Share,
-  saved: MatrixNames,
-  name: string,
-  flags: MatrixFlags,
-): Share {
-  requireClearIds(own, saved, name, flags);
-  const share = { ...own, ...aligned(own, saved, name) } as Share;
-  for (const { axis, list } of AXES) {
-    const variants = own[`${axis}Variants`];
-    if (!variants) continue;
-    if (flags.published) {
-      requireSameAlleles(variants, saved[`${axis}Variants`], name);
-    } else if (String(share[list]) !== String(own[list])) {
-      const fault = "the first share's variants are published in its own order";
-      throw badInput(name, `${fault}; list them so in --matrix-names, or leave that list out`);
-    }
+export async function loadShare(
+  path: string,
+  flags: ModelFlags,
+): Promise<NamedMatrix & { bias?: Values; saved?: MatrixNames }> {
+  const name = nameOf(path);
+  const saved = await loadSavedNames(flags);
+  const names = saved ?? {};
+  const own =
+    (await emptyShare(path, names, flags)) ?? (await readWithNames(path, saved, flags)).read;
+  requireClearIds(own, names, name, flags);
+  const share = { ...own, ...aligned(own, names, name) } as NamedMatrix;
+  requireSameVariants(own, share, names, name, flags);
+  if (flags.published) {
+    checkDirection(share, name, flags);
+  } else {
+    await passNamesOn(path, share, flags);
+    warnOfOwnEntries(share, name, flags);
   }
-  return share;
+  if (flags.bias === undefined) return { ...share, saved };
+
+  // A bias with names may leave some out. One without is in the order of the file's own rows.
+  const byName =
+    share.rowNames &&
+    flags.bias !== '-' &&
+    (await loadBiasByName(flags.bias, share.rowNames, flags));
+  if (byName) return { ...share, saved, bias: byName };
+  const bias = await loadBias(flags.bias, own.matrix.rowCount, own.rowNames, flags);
+  return { ...share, saved, bias: aligned({ ...own, bias }, names, name).bias };
 }
 
-/** Where the names are numbers, an entry's 7 may be the name 7 or the seventh place. */
-function requireClearIds(
-  { reading }: Share,
+/** An owner with no entries has a header and nothing else. A file with no line at all is more likely a fault. */
+async function emptyShare(
+  path: string,
   saved: MatrixNames,
-  name: string,
-  flags: MatrixFlags,
-): void {
-  if (!reading.entryColumns || reading.entryIds || flags.entryIds) return;
-  const areNumerals = (names?: readonly string[]): boolean =>
-    !!names?.some((it) => /^\d+$/.test(it)) && !areMereNumbers(names!);
-  if (!areNumerals(saved.rowNames) && !areNumerals(saved.columnNames)) return;
-  throw badInput(
-    name,
-    `its rows and columns are numbers, and so are names in ${flags.matrixNames}; pass --entry-ids names, or --entry-ids positions`,
-  );
+  { published }: MatrixFlags,
+): Promise<NamedMatrix | undefined> {
+  const file = await stat(path).catch(() => undefined);
+  if (!file?.isFile() || file.size > 1000) return undefined;
+  const cells = (await readFile(path, 'utf8')).trim().split(/[,;\t]/);
+  if (cells.length < 3 || !cells.every((cell) => /^"?\p{L}[\p{L}\d _()-]*"?$/u.test(cell.trim())))
+    return undefined;
+  const { columnNames, rowNames = published ? undefined : columnNames } = saved;
+  if (cells.some((cell) => columnNames?.includes(cell.trim()))) return undefined;
+  const rowCount = published?.plan.rowCount ?? rowNames?.length;
+  const columnCount = published ? columnCountOf(published.plan) : columnNames?.length;
+  if (!rowCount || !columnCount) return undefined;
+  terminal.say(`${path} has a header and no entries, so this share is all zeros`);
+  const [rowPointers, columnIndices] = [new Uint32Array(rowCount + 1), new Uint32Array(0)];
+  const matrix = { rowCount, columnCount, rowPointers, columnIndices, values: new Float64Array(0) };
+  return { matrix, rowNames, columnNames, reading: { format: byFile('text table') } };
 }
 
-/** PLINK 1 counts the rarer allele, which may be another one in another owner's samples. */
-function requireSameAlleles(
-  own: readonly string[],
-  first: readonly string[] | undefined,
-  name: string,
-): void {
-  if (!first) {
-    const wayOut = "pass the file of the first owner's --save-names as --matrix-names";
-    throw badInput(
-      name,
-      `its counted alleles must be checked against the first share's; ${wayOut}`,
+/** The first share makes the plan and the names for all, and what it has tells of its owner's business. */
+function warnOfOwnEntries({ reading }: NamedMatrix, name: string, flags: ModelFlags): void {
+  if (!reading.entryIds || flags.pattern === undefined) return;
+  const options = { onWarning: terminal.say };
+  if (flags.matrixNames === undefined) {
+    warn(
+      options,
+      `${name}: the other owners can use only the names that this share has, and will see them; to avoid that, agree on a list and pass it as --matrix-names`,
     );
   }
-  const known = new Set(first);
-  const other = own.find((variant) => !known.has(variant));
-  if (other === undefined) return;
-  throw badInput(
-    name,
-    `the first share has no variant ${quote(other)}; export the same counted alleles`,
-  );
+  if (!flags.hidePattern) {
+    warn(
+      options,
+      `${name}: the other owners will see where this share has entries, and can have none elsewhere; to avoid that, pass --hide-pattern`,
+    );
+  }
 }

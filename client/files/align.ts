@@ -27,6 +27,7 @@ export function aligned(own: Labelled, given: NameLists, name: string): Labelled
   const [rows, columns] = AXES.map((it) => placesFor(own, agreed, it, name));
   const [rowNames, columnNames] = AXES.map(({ list }) => agreed[list] ?? telling(own[list]));
   if (!rows && !columns) return { matrix, bias, rowNames, columnNames };
+  if (!rows || !columns) requireBothNamed(own, agreed, rows ? AXES[1] : AXES[0], name);
 
   const rowCount = rows ? rowNames!.length : matrix.rowCount;
   const columnCount = columns ? columnNames!.length : matrix.columnCount;
@@ -45,6 +46,25 @@ export function aligned(own: Labelled, given: NameLists, name: string): Labelled
     rowNames,
     columnNames,
   };
+}
+
+/** A covariance table that has a header alone would have its columns moved, and its rows left behind. */
+function requireBothNamed(
+  own: Labelled,
+  agreed: NameLists,
+  { axis, list }: (typeof AXES)[number],
+  name: string,
+): void {
+  const names = own[list];
+  const isNamed = names && (!areMereNumbers(names) || agreed[list]?.includes(names[0]));
+  const { rowNames, columnNames } = agreed;
+  const areOtherThings = rowNames && columnNames && !columnNames.includes(rowNames[0]);
+  if (isNamed || areOtherThings || own.matrix.rowCount !== own.matrix.columnCount) return;
+  const other = axis === 'row' ? 'columns' : 'rows';
+  throw badInput(
+    name,
+    `it is square, and its ${other} are to be moved by name, but its ${axis}s have no names; name them too, or give it in the order of ${option('matrixNames')}`,
+  );
 }
 
 /** Names that only count positions tell nothing. */

@@ -117,6 +117,8 @@ export interface Circumstances {
   readonly sparse?: boolean;
   /** The lists of `matrixNames`, for the matrix as it is used. */
   readonly givenNames?: NameLists;
+  /** The matrix was published with names, which nobody can change now. */
+  readonly namesArePublished?: boolean;
   /** Looks into the vectors' file, for a matrix whose reading may depend on it. */
   readonly otherNames?: () => Promise<OtherNames | undefined>;
   /** The other operand's names, the names of its totals, and its possible lengths. */

@@ -15,7 +15,7 @@ import { checkOptions } from '../inputs/schemas.js';
 import { boundsOf, firstFraction, largestRowSum, type Bounds } from '../numbers/integers.js';
 import { suggestPacking, tryPlan } from '../numbers/packing.js';
 import { choosePlan, parametersForKeys, type Brief, type Planned } from '../numbers/planning.js';
-import { ACCURACY, rowExponents, ZERO_EXPONENT } from '../numbers/reals.js';
+import { ACCURACY } from '../numbers/reals.js';
 import { sharesOf } from '../numbers/shares.js';
 import { costsOf, type Costs } from './costs.js';
 
@@ -37,7 +37,7 @@ export interface Description extends Costs {
   readonly biased: boolean;
   /** Set if there is room for the vectors' intercepts. */
   readonly intercept?: true;
-  /** Both are set only for a matrix with several owners. The bound is in decimal. */
+  /** Set only for a matrix with several owners. The bound is in decimal, and missing if reals were given none. */
   readonly owners?: number;
   readonly shareBound?: string;
   readonly layout: Layout;
@@ -90,11 +90,9 @@ export function planAndInspect(
     options.numbers ?? (integral || bounded || layout === 'paper' ? 'integer' : 'real');
   const bounds = boundsOf(numbers, options);
   const sets = [parametersForKeys(layout, bounds)];
-  const shares = sharesOf(
-    { ...options, shareBound: boundToPlanWith(model, bounds, options) },
-    holder,
-    bounds,
-  );
+  // No plan depends on the bound, so reals can be inspected before one is agreed.
+  const lacksBound = !bounds && owners > 1 && options.shareBound === undefined;
+  const shares = sharesOf(lacksBound ? { owners, shareBound: 1 } : options, holder, bounds);
   const brief: Brief = { ...options, layout, sets, shares, paired: !bounds, use: 'each later job' };
   const planned = choosePlan(model, brief);
   const suggested = options.vectorsPerJob ? undefined : suggestPacking(model, brief, planned);
@@ -102,21 +100,11 @@ export function planAndInspect(
   const other = tryPlan(model, { ...brief, hidePattern });
   const inspection: Inspection = {
     ...describe(planned, { layout, holder }, bounds, integral ? model : undefined),
+    ...(lacksBound && { shareBound: undefined }),
     suggested: suggested && costsOf(suggested, holder),
     otherwise: other && { hidePattern, ...costsOf(other, holder) },
   };
   return { ...planned, inspection };
-}
-
-/** No plan depends on the bound. Reals without one get the least power of two that this share fits. */
-function boundToPlanWith(
-  { matrix }: Model,
-  bounds: Bounds | undefined,
-  { owners = 1, shareBound }: OwnersOptions,
-): OwnersOptions['shareBound'] {
-  if (bounds || owners === 1 || shareBound !== undefined) return shareBound;
-  const largest = rowExponents(matrix).reduce((most, it) => Math.max(most, it), ZERO_EXPONENT);
-  return 2 ** largest || 1;
 }
 
 export function describe(

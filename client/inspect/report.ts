@@ -121,7 +121,7 @@ function shareLines(inspection: Description & Partial<PatternInspection>): Line[
   if (!owners) return [];
   const line: Line = [
     'owners',
-    `${owners}; in each share, a row's magnitudes may add up to ${shareBound}`,
+    `${owners}; in each share, a row's magnitudes may add up to ${shareBound ?? `the ${option('shareBound')} that publish needs`}`,
   ];
   if (!matrixId) return [line];
   if (!missingShares) return [line, ['shares', `give ${option('store')} to see which are missing`]];
@@ -135,7 +135,7 @@ function numberLines(description: Description, hasValues: boolean): Line[] {
   if (!range) {
     const norm = holder === 'matrix' ? "the row's 1-norm" : "the largest row's 1-norm";
     const own = `${norm}${intercept ? ' + 1' : ''}${biased ? ' + |b|' : ''}`;
-    const row = owners ? `${owners} × ${shareBound}` : own;
+    const row = owners ? `${owners} × ${shareBound ?? 'the share bound'}` : own;
     const beside = `${intercept ? ', |c|' : ''}${biased ? ', 1' : ''}`;
     const x = beside ? `max(|x|${beside})` : 'max|x|';
     return [['accuracy', `reals, within ${accuracy} × (${row}) × ${x}`]];

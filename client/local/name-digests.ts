@@ -20,7 +20,7 @@ export const AXES = [
 ] as const;
 
 /** With the matrix's id in it, a digest does not show that two matrices have the same names. */
-function digestOf(matrixId: string | undefined, names: readonly string[]): string {
+export function digestOf(matrixId: string | undefined, names: readonly string[]): string {
   return sha256(Buffer.from(JSON.stringify([matrixId, names])));
 }
 

@@ -37,12 +37,19 @@ export interface Pattern {
   /** Whether the matrix was published with `transpose`. Earlier releases did not note it. */
   readonly transposed?: boolean;
   readonly nameDigests?: NameDigests;
+  /** How the command read the first of several shares. `titles` is a digest. */
+  readonly firstReading?: z.infer<typeof readingSchema>;
 }
 
 const NAME = 'pattern';
 
 const upTo = (most: number): z.ZodMiniNumberFormat => z.int().check(z.gte(0), z.lte(most));
 const digest = z.optional(z.string());
+const readingSchema = z.object({
+  titles: digest,
+  unusual: z.optional(z.boolean()),
+  undirected: z.optional(z.boolean()),
+});
 const outlineSchema = z.object({
   rowCount: upTo(LIMITS.rows),
   columnCount: upTo(LIMITS.columns),
@@ -57,6 +64,7 @@ const outlineSchema = z.object({
   keySet: z.optional(z.string()),
   transposed: z.optional(z.boolean()),
   nameDigests: z.optional(z.object({ rowNames: digest, columnNames: digest })),
+  firstReading: z.optional(readingSchema),
 });
 
 export function patternPieces({
@@ -66,6 +74,7 @@ export function patternPieces({
   keySet,
   transposed,
   nameDigests,
+  firstReading,
 }: Pattern): Uint8Array[] {
   const { rowCount, entryCount, blocks, gathers, vectorsPerJob, biased, intercept } = plan;
   const outline: z.infer<typeof outlineSchema> = {
@@ -75,6 +84,7 @@ export function patternPieces({
     keySet: keySet && Buffer.from(keySet.manifest).toString(),
     transposed,
     nameDigests,
+    firstReading,
   };
   const arrays = indexArrays(plan).map(
     (it) => new Uint8Array(it.buffer, it.byteOffset, it.byteLength),
@@ -110,7 +120,7 @@ export function parsePattern(binding: Binding, parts: Uint8Array[], path: string
   };
   require(ID_PATTERN.key.test(keyId) && ID_PATTERN.matrix.test(matrixId), 'ids are');
   require(parts.length === 5 && parts[4].length <= LIMITS.manifestBytes, 'parts are');
-  const { columnCount, keySet, transposed, nameDigests, ...outline } = parseJson(
+  const { columnCount, keySet, transposed, nameDigests, firstReading, ...outline } = parseJson(
     parts[4],
     outlineSchema,
     path,
@@ -143,7 +153,7 @@ export function parsePattern(binding: Binding, parts: Uint8Array[], path: string
   require(coversGathers(plan), 'chunks are');
   const described =
     keySet === undefined ? undefined : decodeKeySet(Buffer.from(keySet), path, keyId);
-  return { keyId, matrixId, plan, keySet: described, transposed, nameDigests };
+  return { keyId, matrixId, plan, keySet: described, transposed, nameDigests, firstReading };
 }
 
 /** A row in two places would get one of their sums, and another row none. */

@@ -2,7 +2,7 @@
 import type { Shares } from '../../shared/plan/plan.js';
 import { option } from '../../shared/spelling.js';
 import type { NamedVector } from '../inputs/batch.js';
-import { placeInModel, type Model } from '../inputs/model.js';
+import type { Model } from '../inputs/model.js';
 import { storedValues } from '../inputs/vector.js';
 import type { Warn } from './encoding.js';
 import {
@@ -36,11 +36,10 @@ export function warnOfSmallRows({ matrix, name }: Model, warn: Warn): void {
 }
 
 export function warnOfLooseBound(model: Model, { owners, bound }: Shares, warn: Warn): void {
-  const scale = exponentAbove(Number(bound));
-  const row = rowExponents(model.matrix).findIndex((it) => isFarBelow(it, scale));
-  if (row < 0) return;
+  const [largest] = exponentsFor('vector', rowExponents(model.matrix));
+  if (!isFarBelow(largest, exponentAbove(Number(bound)))) return;
   warn(
-    `${placeInModel(model, row)}: its magnitudes add up to under a millionth of the share bound. Every result is accurate only to ${ACCURACY} × ${owners} × ${bound} × max|x|; for more digits, the first owner must publish with a smaller ${option('shareBound')}`,
+    `${model.name}: in every row the magnitudes add up to under a millionth of the share bound. Every result is accurate only to ${ACCURACY} × ${owners} × ${bound} × max|x|; for more digits, the first owner must publish with a smaller ${option('shareBound')}`,
   );
 }
 

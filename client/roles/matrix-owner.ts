@@ -19,7 +19,7 @@ import type {
   WorkOptions,
 } from '../inputs/options.js';
 import { checkOptions } from '../inputs/schemas.js';
-import { digestsOf } from '../local/name-digests.js';
+import { digestOf, digestsOf } from '../local/name-digests.js';
 import { preparePatternFile, type Pattern } from '../local/pattern-file.js';
 import { boundsOfKeySet } from '../numbers/integer-encoding.js';
 import { choosePlan, needsCentring } from '../numbers/planning.js';
@@ -52,12 +52,20 @@ export async function publish(
   return (await publishAs(input, options, options?.transpose)).matrixId;
 }
 
-/** Whether the options are for a matrix that has its pattern file. `owners` with share 1 makes one. */
+/** Whether the options are for a matrix that has its pattern file. */
 export function isPublished(
   options: PublishOptions | UpdateOptions | ShareOptions,
 ): options is UpdateOptions | ShareOptions {
-  const { update, share, owners } = options as ShareOptions;
-  return !!update || (share !== undefined && !(share === 1 && owners));
+  return !!options.update || (options as ShareOptions).share !== undefined;
+}
+
+/** How the command read a share's file. */
+export interface FirstReading {
+  /** Of the columns that hold an entry's row and column. */
+  readonly titles?: readonly string[];
+  /** Those titles do not show that the row is where an entry comes from. */
+  readonly unusual?: boolean;
+  readonly undirected?: boolean;
 }
 
 /** `transposed` is the user's choice. The command has followed it already, as it read the file. */
@@ -65,6 +73,7 @@ export async function publishAs(
   input: MatrixLike,
   options: PublishOptions | UpdateOptions | ShareOptions,
   transposed: boolean | undefined,
+  reading?: FirstReading,
 ): Promise<Published> {
   checkOptions('publish', options);
   if (isPublished(options)) return update(input, options, transposed);
@@ -114,7 +123,9 @@ export async function publishAs(
     );
   }
   const nameDigests = digestsOf(matrixId, model);
-  await writePattern({ ...pattern, transposed: transposed ?? false, nameDigests });
+  const firstReading = shares &&
+    reading && { ...reading, titles: reading.titles && digestOf(matrixId, reading.titles) };
+  await writePattern({ ...pattern, transposed: transposed ?? false, nameDigests, firstReading });
   return { matrixId, rowNames: model.rowNames, columnNames: model.columnNames };
 }
 

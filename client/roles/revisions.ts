@@ -14,7 +14,7 @@ import { writeDocument, writeOrAdopt } from '../../shared/protocol/objects.js';
 import { valuesIdOf } from '../../shared/protocol/shares.js';
 import type { Store } from '../../shared/protocol/store.js';
 import { LEDGER_VERSION, SHARES_VERSION } from '../../shared/protocol/versions.js';
-import { option } from '../../shared/spelling.js';
+import { callTo, option } from '../../shared/spelling.js';
 import type { Pattern } from '../local/pattern-file.js';
 import { shutOutFirstRelease } from './first-release.js';
 
@@ -70,6 +70,12 @@ export async function nextRevision(
     throw new HeSpmvError(
       'BAD_USAGE',
       `matrix ${matrixId} has a quota of ${latest.quota} vectors in all, which cannot be lowered to ${quota}; give the new total, or remove the matrix to stop its jobs`,
+    );
+  }
+  if (change.share && !change.update && quota !== latest.quota) {
+    throw new HeSpmvError(
+      'BAD_USAGE',
+      `a further share does not change the quota of matrix ${matrixId}; leave out ${option('quota')}, or agree with the other owners to raise it with ${callTo('raiseQuota')}`,
     );
   }
   const number = (decisions.revisions.at(-1)?.number ?? 0) + 1;

@@ -2,7 +2,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
-import { loadBias, loadMatrix, loadVectors } from '../../client/cli/load.js';
+import { loadBias } from '../../client/cli/bias.js';
+import { loadMatrix, loadVectors } from '../../client/cli/load.js';
 import { createProgram } from '../../client/cli/program.js';
 import { terminal } from '../../client/cli/terminal.js';
 import { spellFor } from '../../shared/spelling.js';

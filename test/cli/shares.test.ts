@@ -29,7 +29,7 @@ test('tables in any order, with names left out and a bias each, are added by nam
     'one.csv': ',mass,age\nage,1,2\nmass,3,4\n',
     'one-bias.txt': '1000\n2000\n',
     'two.csv': 'from,to,amount\ndose,mass,5\nage,dose,6\n',
-    'two-bias.csv': 'name,bias\nmass,0\nage,0\ndose,7000\n',
+    'two-bias.csv': 'name,bias\ndose,7000\n',
     'x.csv': 'name,x\ndose,10\nmass,100\nage,1\n',
   });
   const all = '--strict --pattern P --matrix-names';
@@ -53,21 +53,52 @@ test('tables in any order, with names left out and a bias each, are added by nam
 });
 
 test('account numbers are never taken for positions without a word', async () => {
-  const { keyId, fails } = await folderWith({
+  const { keyId, passes, fails } = await folderWith({
+    'x.csv': 'id,x\n1,1\n2,10\n3,100\n',
     'ids.txt': '3\n1\n2\n',
     'one.csv': 'from,to,amount\n1,2,5\n3,3,6\n',
   });
-  const line = `publish one.csv --index-base 1 --owners 2 --matrix-names ids.txt --pattern P --key-id ${keyId}`;
+  const line = `publish one.csv --owners 2 --index-base 1 --matrix-names ids.txt --pattern P --key-id ${keyId}`;
   await fails(line, 'pass --entry-ids names, or --entry-ids positions');
+  await passes(line.replace('--index-base 1', '--entry-ids names --hide-pattern'));
+  await fails('submit x.csv --pattern P --keys keys --strict', 'the values go by position');
 });
 
 test("a single owner's update is refused once its list of names has been reordered", async () => {
   const { keyId, passes, fails } = await folderWith({
     'names.txt': 'north\nsouth\n',
     'other.txt': 'south\nnorth\n',
+    'x.txt': '1\n2\n',
     'flows.csv': 'from,to,amount\nnorth,south,5\nsouth,north,6\n',
   });
   await passes(`publish flows.csv --matrix-names names.txt --pattern P --key-id ${keyId}`);
+  const id = (await passes('submit x.txt --pattern P --keys keys')).trim();
+  await fails(`result ${id} --pattern P --keys keys --matrix-names other.txt`, 'another order');
   await fails('publish flows.csv --update --matrix-names other.txt --pattern P', 'another order');
   await passes('publish flows.csv --update --matrix-names names.txt --pattern P');
+});
+
+test('a share that goes the other way than the first is noticed, and one may have no entries', async () => {
+  const { keyId, passes, fails } = await folderWith({
+    'firms.txt': 'A\nB\n',
+    'first.csv': 'payer,payee,amount\nA,B,1\n',
+    'turned.csv': 'payee,payer,amount\nB,A,20\n',
+    'vague.csv': 'creditor,debtor,amount\nB,A,20\n',
+    'usual.csv': 'from,to,amount\nB,A,300\n',
+    'none.csv': 'payer,payee,amount\n',
+    'x.txt': '1\n2\n',
+  });
+  const all = '--strict --pattern P --matrix-names firms.txt';
+  const first = `publish first.csv ${all} --owners 4 --hide-pattern --key-id ${keyId}`;
+  await passes(first);
+  await fails(`publish turned.csv ${all} --share 2`, 'pass --entry-columns payer,payee,amount');
+  await fails(`publish vague.csv ${all} --share 2`, 'or --entry-columns debtor,creditor,amount');
+  await passes(`publish turned.csv ${all} --share 2 --entry-columns payer,payee,amount`);
+  await passes(`publish usual.csv ${all} --share 3`);
+  await passes(`publish none.csv ${all} --share 4`);
+  const id = (await passes(`submit x.txt ${all} --keys keys`)).trim();
+  expect(await passes(`result ${id} --pattern P --keys keys`)).toBe('42\n300\n');
+
+  await passes(`${first} --undirected`);
+  await fails(`publish usual.csv ${all} --share 2`, 'pass --undirected, or --no-undirected');
 });

@@ -85,3 +85,14 @@ test('names beside a first share that had none are in doubt, until a list gives 
   const placed = await givenMatrix([[1, 2, 3]], { ...options, matrixNames: COLUMNS }, later({}));
   expect(cellsOf(placed.matrix)).toEqual([[2, 1, 3]]);
 });
+
+test.each([
+  { columnNames: COLUMNS.toReversed() },
+  { columnNames: COLUMNS.toReversed(), rowNames: ['0', '1', '2'] },
+  { rowNames: COLUMNS.toReversed() },
+])('a square table is not put in order along one side alone: %j', async (names) => {
+  const options = { ...names, matrixNames: COLUMNS };
+  await expect(givenMatrix(FULL.slice(1), options, { isShare: true })).rejects.toThrow(
+    'it is square',
+  );
+});

@@ -223,6 +223,7 @@ test('bad shares and bad options are refused before any upload', async () => {
   await refused(2, first, { shareBound: 9 }, 'BAD_USAGE', 'share bound of 5461');
   await refused(2, first, { keys: it.keys }, 'BAD_USAGE', 'the vector owner holds');
   await refused(2, first, { update: true }, 'NOT_FOUND', 'not published yet');
+  await refused(2, first, { quota: 9 }, 'BAD_USAGE', 'does not change the quota');
   await refused(1, first, {}, 'IN_USE', 'share 1 .* already published');
   await refused(4, first, {}, 'BAD_USAGE', 'from 1 to 3');
   await refused(undefined, first, { update: true }, 'BAD_USAGE', 'the number of yours');

@@ -17,7 +17,10 @@ export class NameList {
   readonly names: string[] = [];
   private readonly places = new Map<Label, number>();
 
-  constructor(private readonly fixed?: readonly string[]) {
+  constructor(
+    private readonly fixed?: readonly string[],
+    private readonly isPublished?: boolean,
+  ) {
     for (const name of fixed ?? []) {
       if (this.places.has(name))
         throw badInput(option('matrixNames'), `${quote(name)} is listed twice; keep one`);
@@ -35,7 +38,10 @@ export class NameList {
     if (at === undefined) {
       if (name === '') throw badInput(place, 'a name is empty; fill it, or delete the line');
       if (this.fixed)
-        throw badInput(place, `${quote(name)} is not in ${option('matrixNames')}; add it there`);
+        throw badInput(
+          place,
+          `${quote(name)} is not in ${option('matrixNames')}; ${this.isPublished ? 'spell it as there, or publish a new matrix with a list that has it on this side' : 'add it there'}`,
+        );
       if (this.names.length === MOST_NAMES)
         throw badInput(place, `there are over ${MOST_NAMES} names; number the rows and columns`);
       this.places.set(name, (at = this.names.push(name) - 1));
@@ -52,7 +58,7 @@ export function nameLists(
   graph: boolean,
   settings: Settings,
 ): NameList[] {
-  const { givenNames = {}, transposed } = settings;
+  const { givenNames = {}, transposed, namesArePublished } = settings;
   const given = [givenNames.rowNames, givenNames.columnNames];
   if (transposed) given.reverse();
   const listed = new Set(given[0] ?? given[1]);
@@ -60,10 +66,10 @@ export function nameLists(
     ({ kind, cells }) => kind === 'text' && cells.every((it) => listed.has(it)),
   );
   if ((graph || covered || shareNames(table, axes)) && given.includes(undefined)) {
-    const nodes = new NameList(given[0] ?? given[1]);
+    const nodes = new NameList(given[0] ?? given[1], namesArePublished);
     return [nodes, nodes];
   }
-  return given.map((names) => new NameList(names));
+  return given.map((names) => new NameList(names, namesArePublished));
 }
 
 /** A word in both columns is one node, and so is an account number. User 7 and film 7 are not. */

@@ -190,13 +190,14 @@ function inOrder(
 ): Axis {
   const { indices, names } = rows;
   if (settings.match === 'position' || rows.count !== (settings.length ?? rows.count)) return rows;
-  if (
-    settings.namesUnknown &&
+  const areNames =
     names &&
     (alongRows || plan.alongRows === false || plan.naming.some(({ kind }) => kind === 'text')) &&
-    !areMereNumbers(names)
-  ) {
-    const doubt = `the values go by position, as ${listed(names)}, for a pattern file has no names`;
+    !areMereNumbers(names);
+  // If the matrix is known to have names, numbers may be those names too.
+  const keys = areNames || settings.namesArePublished ? (names ?? indices) : undefined;
+  if (settings.namesUnknown && keys) {
+    const doubt = `the values go by position, as ${listed(keys)}, for a pattern file has no names`;
     raiseDoubt(
       settings,
       `${table.file}: ${doubt}; pass the matrix owner's file to ${option('matrixNames')}, or ${option('match', 'position')}`,
