@@ -1,47 +1,79 @@
 // `npm run test:simulation` is the long run. HE_SPMV_TEST_SEED chooses other schedules.
 import { afterEach, describe, expect, it, vi } from 'vitest';
+import { commit, nextRevision, writeRevision } from '../../client/roles/revisions.js';
+import { admit } from '../../functions/admit.js';
 import { readInput } from '../../functions/inputs.js';
 import { bind } from '../../functions/job.js';
+import { readMatrixStack } from '../../functions/matrix-stacks.js';
+import { collectDigests, vectorObjects } from '../../functions/seals.js';
 import { takeTicket } from '../../functions/tickets.js';
 import { range } from '../../shared/concurrency.js';
+import { readDecisions, readLatest, writeAdmission } from '../../shared/protocol/ledger.js';
 import { takenTickets, ticketCount, ticketSchema } from '../../shared/protocol/ledger.js';
-import { names, PREFIX } from '../../shared/protocol/names.js';
+import { folderOf, names, PREFIX } from '../../shared/protocol/names.js';
 import { readParts, writeOrAdopt } from '../../shared/protocol/objects.js';
+import { requireAllShares } from '../../shared/protocol/shares.js';
 import { HeSpmvError } from '../../shared/errors.js';
 import { CALM, Cloud } from './support/cloud.js';
 import { runLife } from './support/control.js';
+import { schedules } from './support/length.js';
 import { plainMatrix } from './support/plain-jobs.js';
 import { randomFor } from './support/schedule.js';
 
 vi.mock('../../functions/tickets.js', { spy: true });
 vi.mock('../../functions/inputs.js', { spy: true });
+vi.mock('../../functions/admit.js', { spy: true });
+vi.mock('../../functions/matrix-stacks.js', { spy: true });
+vi.mock('../../client/roles/revisions.js', { spy: true });
+vi.mock('../../shared/protocol/shares.js', { spy: true });
 afterEach(() => vi.resetAllMocks());
-import { schedules } from './support/length.js';
 
 const LONG = import.meta.env.MODE === 'long';
 const FIRST_SEED = Number(process.env.HE_SPMV_TEST_SEED ?? 1);
 const timeout = LONG ? 3_600_000 : undefined;
 
-it('quotas, updates and removals hold in every schedule', { timeout }, async () => {
+const oneOwner = () => undefined;
+const twoToFourOwners = (seed) => 2 + (seed % 3);
+
+/** All that can happen must really have happened: what is common to all lives, and `outcomes`. */
+async function runLives(title, lives, ownersOf, outcomes) {
   const tally = {};
-  for (let seed = FIRST_SEED; seed < FIRST_SEED + schedules(5000, 100); seed++) {
-    await runLife(seed, tally).catch((cause) => {
+  for (let seed = FIRST_SEED; seed < FIRST_SEED + lives; seed++) {
+    await runLife(seed, tally, ownersOf(seed)).catch((cause) => {
       throw new Error(`with HE_SPMV_TEST_SEED=${seed}: ${cause.message}`, { cause });
     });
     vi.clearAllMocks();
   }
-  if (LONG) process.stdout.write(`lives of a matrix: ${JSON.stringify(tally)}\n`);
-  // All that can happen must really have happened.
-  const outcomes = ['firstJobs', 'updatedJobs', 'QUOTA_EXCEEDED', 'MISPLACED', 'NOT_FOUND'];
-  for (const kind of [...outcomes, 'sweptValues', 'duplicates', 'crashes', 'deadLetters']) {
+  if (LONG) process.stdout.write(`${title}: ${JSON.stringify(tally)}\n`);
+  const ends = ['firstJobs', 'updatedJobs', 'QUOTA_EXCEEDED', 'MISPLACED', 'NOT_FOUND'];
+  for (const kind of [
+    ...outcomes,
+    ...ends,
+    'sweptValues',
+    'duplicates',
+    'crashes',
+    'deadLetters',
+  ]) {
     expect(tally[kind], kind).toBeGreaterThan(0);
   }
-});
+}
+
+it('quotas, updates and removals hold in every schedule', { timeout }, () =>
+  runLives('lives of a matrix', schedules(5000, 100), oneOwner, []),
+);
+
+it('shares that race with jobs and each other add up in every schedule', { timeout }, () =>
+  runLives('lives of a sum of shares', schedules(1500, 60), twoToFourOwners, [
+    'SHARES_MISSING',
+    'IN_USE',
+    'plantedPartials',
+  ]),
+);
 
 describe('the simulation catches', () => {
-  async function firstComplaint() {
+  async function firstComplaint(ownersOf = oneOwner) {
     for (let seed = 1; seed < 300; seed++) {
-      const caught = await runLife(seed).catch((error) => error);
+      const caught = await runLife(seed, {}, ownersOf(seed)).catch((error) => error);
       if (caught) return caught.message;
     }
   }
@@ -77,6 +109,63 @@ describe('the simulation catches', () => {
       readParts(store, bind(job, name), count),
     );
     expect(await firstComplaint()).toMatch(/two answers|two writers of (partials|results)/);
+  });
+
+  it('a dispatch that does not wait for all shares', async () => {
+    vi.mocked(requireAllShares).mockImplementation(() => undefined);
+    expect(await firstComplaint(twoToFourOwners)).toMatch(/before all shares were in/);
+  });
+
+  it('a dispatch that takes a planted partial for a job that was begun', async () => {
+    const real = await vi.importActual('../../functions/admit.js');
+    vi.mocked(admit).mockImplementation(async (job, delivery, environment) => {
+      if (!delivery.hasPartials) return real.admit(job, delivery, environment);
+      const { store } = environment;
+      const pieceName = (piece) => names.vectorDigests(job.jobId, delivery.attempt, piece);
+      const digests = await collectDigests(store, job, vectorObjects(job), {
+        ...delivery,
+        pieceName,
+      });
+      await writeAdmission(store, job, { revision: 0, digests });
+    });
+    expect(await firstComplaint(twoToFourOwners)).toMatch(/before all shares were in/);
+  });
+
+  it('an owner who does not look who got the revision', async () => {
+    vi.mocked(commit).mockImplementation(async (store, pattern, change) => {
+      const { number, revision } = await nextRevision(store, pattern, change);
+      await writeRevision(store, pattern.matrixId, number, revision);
+    });
+    expect(await firstComplaint(twoToFourOwners)).toMatch(/wrongly told "accepted"/);
+  });
+
+  it('an owner who replaces a share that is taken', async () => {
+    const real = await vi.importActual('../../client/roles/revisions.js');
+    vi.mocked(commit).mockImplementation((store, pattern, change) =>
+      real.commit(store, pattern, change).catch((error) => {
+        if (error.code !== 'IN_USE') throw error;
+        return real.commit(store, pattern, { ...change, update: true });
+      }),
+    );
+    expect(await firstComplaint(twoToFourOwners)).toMatch(/two winners/);
+  });
+
+  it.each([
+    ['leaves a share out', async ({ sources }) => sources.slice(1)],
+    [
+      "adds the latest shares, and not its job's",
+      async ({ matrixId }, store) => {
+        const { shares } = await readLatest(store, matrixId, await readDecisions(store, matrixId));
+        return shares.map((upload) => folderOf(matrixId, upload));
+      },
+    ],
+  ])('a multiply that %s', async (_, sourcesOf) => {
+    const real = await vi.importActual('../../functions/matrix-stacks.js');
+    vi.mocked(readMatrixStack).mockImplementation(async (job, chunk, stack, environment) => {
+      const sources = await sourcesOf(job, environment.store);
+      return real.readMatrixStack({ ...job, sources, seals: undefined }, chunk, stack, environment);
+    });
+    expect(await firstComplaint(twoToFourOwners)).toMatch(/a wrong result|two writers of partials/);
   });
 });
 

@@ -1,6 +1,7 @@
 /**
  * One seeded life of a matrix. In bad weather, jobs race with each other for a quota, and with updates,
- * removals, and a vector owner who puts new vectors under old ids.
+ * removals, and a vector owner who puts new vectors under old ids. With several owners, their shares
+ * race with all of these and with each other.
  */
 import assert from 'node:assert/strict';
 import { bucketHost } from '../../../client/hosts/host.js';
@@ -14,28 +15,38 @@ import { folderOf, names, PREFIX } from '../../../shared/protocol/names.js';
 import { writeDocument } from '../../../shared/protocol/objects.js';
 import { CALM, Cloud } from './cloud.js';
 import { MemoryStore } from './memory-store.js';
-import { plainMatrix } from './plain-jobs.js';
+import { plainMatrix, sumOfShares } from './plain-jobs.js';
 import { badWeather, pick, randomFor } from './schedule.js';
+import { checkShareHistory, isComplete } from './share-history.js';
 
 const QUIET = { onWarning: () => undefined };
+const PAID_OR_ANSWERED = /^ledger\/\w+\/(claims|tickets|jobs)\/|\/blocks\/|\/done\.json$/;
 
-export async function runLife(seed, tally = {}) {
+export async function runLife(seed, tally = {}, owners = undefined) {
   const random = randomFor(seed);
   const count = (kind, more = 1) => (tally[kind] = (tally[kind] ?? 0) + more);
   const vectorsPerJob = pick(random, [undefined, undefined, 3]);
   const each = vectorsPerJob ?? 1;
   const firstQuota = pick(random, [undefined, 1, 2, 3, 4]) * each + each - 1 || undefined;
   const chunkCounts = range(random.integer(1, 2)).map(() => random.integer(1, 2));
-  const manifest = { vectorsPerJob, quota: firstQuota };
+  const manifest = { vectorsPerJob, owners, quota: firstQuota };
   const matrix = await plainMatrix(random, chunkCounts, undefined, manifest);
   const { keyId, matrixId } = matrix;
-  const pattern = { keyId, matrixId, plan: { vectorsPerJob } };
-  if (firstQuota) await writeDocument(matrix.store, names.revision(matrixId, 0), manifest);
-  const values = new Map([[undefined, await matrix.writeValues(matrix.store)]]);
+  const pattern = { keyId, matrixId, plan: { vectorsPerJob, shares: owners && { owners } } };
+  const first = owners && matrix.newId();
+  if (firstQuota || owners) {
+    const shares = owners && [first, ...Array(owners - 1).fill(null)];
+    const revision = { shares, vectorsPerJob, quota: firstQuota };
+    await writeDocument(matrix.store, names.revision(matrixId, 0), revision);
+  }
+  const values = new Map([
+    [first, await matrix.writeValues(matrix.store, folderOf(matrixId, first))],
+  ]);
   const cloud = new Cloud({ objects: matrix.store.objects, arithmetic: matrix.arithmetic }, random);
   const { store } = cloud;
   const recordsUnder = (prefix) =>
     store.namesUnder(prefix).map((name) => JSON.parse(store.objects.get(name).bytes));
+  const codeOf = (failure) => JSON.parse(store.objects.get(failure).bytes).code;
   const revisions = () => recordsUnder(`${names.decisions(matrixId)}revision-`);
 
   /** By id: every vector put under it, and the state of things when its request first appeared. */
@@ -47,6 +58,14 @@ export async function runLife(seed, tally = {}) {
     if (name === names.request(jobId)) {
       jobs.get(jobId).since ??= revisions().length;
       jobs.get(jobId).tooLate ??= store.objects.has(names.tombstone(matrixId));
+    }
+    if (owners && !isComplete(revisions().at(-1))) {
+      assert.doesNotMatch(name, PAID_OR_ANSWERED, `${name} came before all shares were in`);
+    }
+    if (name.includes('/status/failed-') && codeOf(name) === 'SHARES_MISSING') {
+      count('SHARES_MISSING');
+      const latestThen = revisions()[jobs.get(jobId).since - 1];
+      assert.ok(!isComplete(latestThen), 'a job was refused though all shares were in');
     }
     const block = /\/blocks\/(\d+)$/.exec(name)?.[1];
     if (block) sightings.push([jobId, Number(block), new Map([[name, store.objects.get(name)]])]);
@@ -67,16 +86,47 @@ export async function runLife(seed, tally = {}) {
   };
   const removing = new Set();
   let updates = false;
+  const newUpload = async () => {
+    const upload = matrix.newId();
+    values.set(upload, await matrix.writeValues(store, folderOf(matrixId, upload)));
+    return upload;
+  };
+  /** Every try to publish or update a share, with what its owner was told, if anything. */
+  const offers = [];
+  const offer = async (own, change) => {
+    const noted = { ...change };
+    offers.push(noted);
+    noted.told = await commit(own, pattern, change).then(
+      () => 'accepted',
+      (error) => {
+        if (!['IN_USE', 'NOT_FOUND'].includes(error.code)) throw error;
+        return error.code;
+      },
+    );
+  };
   const ACTS = {
     submit() {
       const jobId = matrix.newId();
       jobs.set(jobId, { vectors: [] });
       act((own) => putVector(own, jobId));
+      return jobId;
+    },
+    async plant() {
+      const jobId = ACTS.submit();
+      jobs.get(jobId).planted = true;
+      await matrix.plantPartial(store, jobId);
+    },
+    async share() {
+      const change = { upload: await newUpload(), share: random.integer(2, owners) };
+      act((own) => offer(own, change));
     },
     async update() {
-      const upload = matrix.newId();
+      const upload = await newUpload();
       updates = true;
-      values.set(upload, await matrix.writeValues(store, folderOf(matrixId, upload)));
+      if (owners) {
+        const share = random.integer(1, owners);
+        return act((own) => offer(own, { upload, share, update: true }));
+      }
       act(async (own) => {
         await commit(own, pattern, { upload });
         assert.ok(
@@ -113,6 +163,10 @@ export async function runLife(seed, tally = {}) {
   for (const round of range(3)) {
     cloud.weather = random.next() < 0.3 ? { ...CALM, concurrency: 16 } : badWeather(random, store);
     for (let more = random.integer(1, 3); more > 0; more--) ACTS.submit();
+    if (owners) {
+      for (let more = random.integer(1, owners + 1); more > 0; more--) await ACTS.share();
+      if (random.next() < 0.3) await ACTS.plant();
+    }
     for (let more = random.integer(0, 4); more > 0; more--) {
       await ACTS[pick(random, ['update', 'update', 'raise', 'retry', 'remove', 'cheat'])](
         pick(random, [...jobs.keys()]),
@@ -128,8 +182,12 @@ export async function runLife(seed, tally = {}) {
     }
   }
 
-  // In calm weather, finish every update and removal, and retry every job.
+  // In calm weather, finish every share, update and removal, and retry every job.
   cloud.weather = CALM;
+  for (const at of owners && !removesMatrix ? range(owners) : []) {
+    if (revisions().at(-1).shares[at]) continue;
+    await offer(store, { upload: await newUpload(), share: at + 1 });
+  }
   if (updates && !removesMatrix) await commit(store, pattern, {});
   for (const id of removing) {
     await removeFrom(bucketHost(store), [id], QUIET).catch((it) =>
@@ -142,6 +200,10 @@ export async function runLife(seed, tally = {}) {
   for (const jobId of present) await cloud.retry(jobId);
   await cloud.drain();
 
+  if (owners) {
+    checkShareHistory(revisions(), offers);
+    count('IN_USE', offers.filter(({ told }) => told === 'IN_USE').length);
+  }
   const { quota } = await readLatest(store, matrixId, await readDecisions(store, matrixId));
   const quotas = revisions().map((it) => it.quota ?? 0);
   assert.deepEqual(
@@ -158,9 +220,12 @@ export async function runLife(seed, tally = {}) {
   for (const jobId of answered) {
     const { vectors, since, tooLate, cheated } = jobs.get(jobId);
     assert.ok(!tooLate, 'a removed matrix took a job');
-    const { upload } = await readAdmission(store, { keyId, matrixId, jobId });
+    const { upload, revision } = await readAdmission(store, { keyId, matrixId, jobId });
+    const shares = revisions()[revision]?.shares;
     const uploads = [undefined, ...revisions().map((it) => it.upload)];
-    assert.ok(uploads.slice(since).includes(upload), 'a job used values that had been replaced');
+    const isCurrent = owners ? revision >= since - 1 : uploads.slice(since).includes(upload);
+    assert.ok(isCurrent, 'a job used values that had been replaced');
+    const used = owners ? sumOfShares(shares.map((it) => values.get(it))) : values.get(upload);
     // Before its admission a cheat may mix its uploads, so it is held only to one answer per block.
     const answers = new Map();
     for (const [, block, objects] of sightings.filter(([id]) => id === jobId)) {
@@ -168,15 +233,20 @@ export async function runLife(seed, tally = {}) {
       assert.deepEqual(bytes, answers.get(block) ?? bytes, 'one id got two answers');
       answers.set(block, bytes);
       if (cheated) continue;
-      await matrix.check(new MemoryStore(objects), jobId, values.get(upload), vectors[0], [block]);
+      await matrix.check(new MemoryStore(objects), jobId, used, vectors[0], [block]);
     }
-    count(upload ? 'updatedJobs' : 'firstJobs');
+    const isUpdated = owners
+      ? offers.some((it) => it.update && shares.includes(it.upload))
+      : upload;
+    count(isUpdated ? 'updatedJobs' : 'firstJobs');
   }
   for (const jobId of present) {
     const { state, causeCode, cause } = await statusIn(bucketHost(store), jobId, store.now);
     count(state === 'done' ? 'done' : causeCode);
     if (jobs.get(jobId).cheated || removesMatrix) continue;
-    if (state === 'done') {
+    if (jobs.get(jobId).planted && causeCode === 'MISPLACED') {
+      count('plantedPartials');
+    } else if (state === 'done') {
       assert.equal(store.namesUnder(names.resultBlocks(jobId)).length, chunkCounts.length);
     } else {
       assert.equal(causeCode, 'QUOTA_EXCEEDED', `an honest job failed: ${cause}`);

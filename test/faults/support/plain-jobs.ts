@@ -39,7 +39,29 @@ const plainArithmetic = {
     }
     return bytesOf(sum);
   },
+  async startSum() {
+    const totals = [];
+    return {
+      add(stack) {
+        stack.forEach((bytes, level) => {
+          totals[level] ??= new Float64Array(SLOTS);
+          slotsOf(bytes).forEach((value, slot) => (totals[level][slot] += value));
+        });
+      },
+      save: () => totals.map(bytesOf),
+      [Symbol.dispose]: () => undefined,
+    };
+  },
 };
+
+/** The values of a matrix with these shares. Its scales are the first share's. */
+export function sumOfShares(shares) {
+  const add = (terms) =>
+    Array.isArray(terms[0])
+      ? terms[0].map((_, at) => add(terms.map((term) => term[at])))
+      : total(terms.length, (at) => terms[at]);
+  return { stacks: add(shares.map(({ stacks }) => stacks)), rowScales: shares[0].rowScales };
+}
 
 const PARAMETERS = { degree: 4096, moduli: [60, 49], resultLimbs: 1 };
 
@@ -152,6 +174,9 @@ export async function plainMatrix(random, chunkCounts, scheme = undefined, manif
       });
       return { x, scale };
     },
+    /** A partial of the first chunk, such as a job has that the first release began. */
+    plantPartial: (into, jobId) =>
+      write(into, names.partial(jobId, 0), blocks[0].stacks / (blocks[0].tile ?? 1)),
     /** Compares a job's stored result, or only some blocks of it, with the plain product. */
     async check(finished, jobId, values, vector, wanted = range(blocks.length)) {
       const expected = plainProduct({ blocks, chunks, paired }, values, vector);
