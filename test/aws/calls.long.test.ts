@@ -93,6 +93,15 @@ async function runJobOfTwoGroups(): Promise<void> {
   );
 }
 
+/** Only for a sum of shares do multiply and aggregate read a revision. */
+async function runJobOfTwoOwners(): Promise<void> {
+  const kind = { numbers: 'integer', holder: 'vector', maxRowSum: 2 ** 14, maxVector: 64 } as const;
+  const parties = await Parties.publish(cloud, coo(1, 1, [[0, 0, 3]]), kind, { owners: 2 });
+  await parties.share(2, coo(1, 1, [[0, 0, 40]]));
+  const [jobId] = await parties.submit([5]);
+  expect(await parties.result(jobId)).toEqual(BigInt64Array.of(215n));
+}
+
 /** A matrix's whole life, in which each remover holds its one policy and no other. */
 async function runQuotaUpdateAndRemoval(): Promise<void> {
   const matrixOf = (value: number) => coo(1, 1, [[0, 0, value]]);
@@ -143,6 +152,7 @@ beforeAll(async () => {
   await runQuotaUpdateAndRemoval();
   await runSmallJobs();
   await runJobOfTwoGroups();
+  await runJobOfTwoOwners();
   for (const role of ['VectorOwner', 'KeyHolder']) await as(cloud, role, listJobs);
   await cloud.settle();
   [calls, refused] = [[...cloud.gateway.calls], [...cloud.gateway.refused]];

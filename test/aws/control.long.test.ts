@@ -1,8 +1,10 @@
 import { DeleteObjectCommand, GetObjectCommand } from '@aws-sdk/client-s3';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { list, listJobs, raiseQuota, remove } from '../../client/index.js';
+import { S3Store } from '../../shared/aws/s3-store.js';
 import { names } from '../../shared/protocol/names.js';
 import { coo } from '../support/plain.js';
+import { submitUnchecked } from '../support/unchecked-job.js';
 import { Cloud, PEOPLE } from './support/cloud.js';
 import { as, Parties } from './support/parties.js';
 
@@ -48,6 +50,48 @@ it('holds batches that race to the quota, with every message delivered twice', a
   await as(cloud, 'MatrixOwner', (at) => raiseQuota({ ...at, pattern, quota: 6 }));
   for (const { jobId } of refused) await parties.retry(jobId);
   for (const [at, id] of ids.entries()) await parties.expectProduct(id, [at + 1]);
+});
+
+it('adds the shares of three owners, with one winner of a race and no answer before the last', async () => {
+  const refusedBefore = cloud.gateway.refused.length;
+  const parties = await Parties.publish(cloud, matrixOf(1), KIND, { owners: 3, quota: 2 });
+
+  // Each rival's revision waits for the other's, so both have seen the share free.
+  let arrivals = 0;
+  let release!: () => void;
+  const bothArrived = new Promise<void>((resolve) => (release = resolve));
+  cloud.gateway.before = async ({ action, name }) => {
+    if (action !== 's3:PutObject' || name !== names.revision(parties.matrixId, 1)) return;
+    if (++arrivals === 2) release();
+    await bothArrived;
+  };
+  const rivals = [10, 20];
+  const ends = await Promise.allSettled(rivals.map((value) => parties.share(2, matrixOf(value))));
+  cloud.gateway.before = undefined;
+  expect(ends.flatMap(({ reason }) => reason?.code ?? [])).toEqual(['IN_USE']);
+  const second = rivals[ends.findIndex(({ status }) => status === 'fulfilled')];
+
+  await expect(parties.submit([7])).rejects.toMatchObject({ code: 'SHARES_MISSING' });
+  const early = await as(cloud, 'VectorOwner', () =>
+    submitUnchecked(new S3Store(cloud.bucket), parties, [7]),
+  );
+  await cloud.settle();
+  expect(await parties.status(early)).toMatchObject({
+    causeCode: 'SHARES_MISSING',
+    cause: expect.stringContaining('share 3 of 3 is missing'),
+  });
+  for (const role of ['MatrixOwner', 'VectorOwner']) {
+    expect(await matrixAs(role, parties)).toMatchObject({ missingShares: [3], quotaLeft: 2 });
+  }
+
+  await parties.share(3, matrixOf(300));
+  await parties.retry(early);
+  expect(await parties.result(early)).toEqual(BigInt64Array.of(BigInt(7 * (301 + second))));
+  await parties.share(2, matrixOf(50), { update: true });
+  const [later] = await parties.submit([2]);
+  expect(await parties.result(later)).toEqual(BigInt64Array.of(702n));
+  const refused = cloud.gateway.refused.slice(refusedBefore);
+  expect(refused.filter(({ role }) => !PEOPLE.includes(role))).toEqual([]);
 });
 
 it("makes the first release's functions refuse an updated matrix of version 1", async () => {

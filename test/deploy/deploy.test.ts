@@ -5,15 +5,17 @@ import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { afterAll, beforeAll, beforeEach, expect, it, onTestFailed, vi } from 'vitest';
-import { status } from '../../client/index.js';
+import { keygen, list, publish, result, retry, status, submit } from '../../client/index.js';
 import { readPattern } from '../../client/local/pattern-file.js';
 import { cdk, heSpmv } from '../../scripts/emulator-commands.js';
 import { deploy } from '../../scripts/emulator-deployment.js';
+import { S3Store } from '../../shared/aws/s3-store.js';
 import { names } from '../../shared/protocol/names.js';
 import { RELEASES } from '../released/support/releases.js';
 import { DATA, marketText } from '../support/files.js';
 import { coo, dense, expectAccurate, expectExact } from '../support/plain.js';
 import { expectRightAs, seeded } from '../support/plain.js';
+import { submitUnchecked } from '../support/unchecked-job.js';
 import { listFunctions, PATIENCE, readLog, startCommand, subscribe } from './localstack.js';
 import { wasteDelivery, whileDispatchRests } from './localstack.js';
 
@@ -217,6 +219,41 @@ it('holds two jobs to a quota of one, and after it is raised runs the other and 
   outcomes.push(names.failure(refused[0].jobId, 0), ...jobs.map(({ id }) => names.done(id)));
 });
 
+// Through the library, which saves starting the command for each step.
+it('adds the shares of three owners, and answers no job before the last', async () => {
+  const work = await mkdtemp(join(directory, 'job-'));
+  const [pattern, keys] = [join(work, 'A.pattern'), join(work, 'keys')];
+  const at = { store, pattern, threads: 1 };
+  const random = seeded(10);
+  const [first, third, ...rivals] = Array.from({ length: 4 }, () =>
+    dense(5, 7, () => random.integer(1, 99)),
+  );
+  const x = random.integers(7, 60);
+  const bounds = { maxRowSum: 2 ** 14, maxVector: 64 };
+  const keyId = await keygen({ store, keys, holder: 'vector', numbers: 'integer', ...bounds });
+  const matrixId = await publish(first, { ...at, keyId, owners: 3, quota: 1 });
+
+  const ends = await Promise.allSettled(rivals.map((it) => publish(it, { ...at, share: 2 })));
+  expect(ends.flatMap(({ reason }) => reason?.code ?? [])).toEqual(['IN_USE']);
+  const second = rivals[ends.findIndex((end) => end.status === 'fulfilled')];
+
+  await expect(submit([x], { ...at, keys })).rejects.toMatchObject({ code: 'SHARES_MISSING' });
+  const jobId = await submitUnchecked(
+    new S3Store(store.slice('s3://'.length)),
+    { pattern, keys },
+    x,
+  );
+  expect(await endOf(jobId)).toMatchObject({ causeCode: 'SHARES_MISSING' });
+  const listed = (await list({ store })).matrices.find((it) => it.matrixId === matrixId);
+  expect(listed).toMatchObject({ missingShares: [3], quotaLeft: 1 });
+
+  await publish(third, { ...at, share: 3 });
+  await retry(jobId, { store });
+  const values = first.values.map((value, i) => value + second.values[i] + third.values[i]);
+  expectExact(await result(jobId, { ...at, keys, wait: true }), { ...first, values }, x);
+  outcomes.push(names.failure(jobId, 0), names.done(jobId));
+});
+
 it('fails a job whose message uses up its deliveries, and finishes it on retry', async () => {
   const matrix = await smallMatrix(
     '--layout',
@@ -260,7 +297,7 @@ it.runIf(process.env.HE_SPMV_ENGINE === 'native')('multiplied with the native en
 
 it("announced each job's end on the topic, and nothing else", async () => {
   const announced = new Set();
-  expect(new Set(outcomes).size).toBe(14);
+  expect(new Set(outcomes).size).toBe(16);
   await vi.waitFor(async () => {
     for (const { s3 } of (await readEvents()).flatMap((body) => JSON.parse(body).Records ?? [])) {
       announced.add(`s3://${s3.bucket.name}/${decodeURIComponent(s3.object.key)}`);

@@ -58,6 +58,14 @@ export class Parties {
     this.matrix = matrix;
   }
 
+  /** Publishes a further owner's share. `expectProduct` knows only the first. */
+  share(share: number, matrix: MatrixInput, options = {}): Promise<string> {
+    const { pattern } = this;
+    return as(this.cloud, 'MatrixOwner', (at) =>
+      publish(matrix, { ...at, pattern, share, ...options }),
+    );
+  }
+
   submit(...vectors: VectorInput[]): Promise<string[]> {
     const files = this.filesOf('vector');
     return as(this.cloud, 'VectorOwner', (at) => submit(vectors, { ...at, ...files }));
