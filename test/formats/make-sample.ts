@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { DirectoryStore } from '../../client/hosts/embedded/directory-store.js';
@@ -18,7 +17,7 @@ import { deadLetter } from '../../functions/dead-letter.js';
 import { createEnvironment } from '../../functions/environment.js';
 import { runTask } from '../../functions/run-task.js';
 import { stepsOf } from '../../shared/plan/tile.js';
-import { names } from '../../shared/protocol/names.js';
+import { names, newId } from '../../shared/protocol/names.js';
 import { readKeySet, writeDocument } from '../../shared/protocol/objects.js';
 import { matrixOf, planOf, SAMPLES } from './sample-plans.js';
 
@@ -50,15 +49,21 @@ export async function makeSample(kind, directory, quota = undefined) {
 
   const upload = async (values, options = undefined) =>
     uploadMatrix(call, await owner('matrix'), toCsr({ ...matrix, values }), plan, options);
-  const pattern = quota
-    ? await upload(
-        matrix.values.map(() => 1),
-        { matrixId: randomBytes(16).toString('hex'), quota },
-      )
-    : await upload(matrix.values);
-  await writeFile(join(directory, 'pattern'), patternPieces(pattern));
+  const ones = matrix.values.map(() => 1);
+  const firstShare = plan.shares && newId();
+  const firstValues = firstShare ? matrix.values.map((value) => value - 1) : matrix.values;
+  const pattern = await upload(quota ? ones : firstValues, {
+    matrixId: newId(),
+    quota,
+    upload: firstShare,
+  });
+  const at = { store: store.location, pattern: join(directory, 'pattern') };
+  await writeFile(at.pattern, patternPieces(pattern));
+  if (firstShare) {
+    await writeRevision(store, pattern.matrixId, 0, { shares: [firstShare, null] });
+    await publish({ ...matrix, values: ones }, { ...at, share: 2 });
+  }
   if (quota) {
-    const at = { store: store.location, pattern: join(directory, 'pattern') };
     await writeRevision(store, pattern.matrixId, 0, { quota });
     await publish(matrix, { ...at, update: true, keys: holder === 'matrix' ? keys : undefined });
     await remove([(await upload(matrix.values)).matrixId], at);

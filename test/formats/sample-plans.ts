@@ -168,6 +168,34 @@ export const SAMPLES = {
       },
     ],
   },
+  shares: {
+    version: 3,
+    keySet: {
+      holder: 'vector',
+      layout: 'packed',
+      parameters: { scheme: 'bgv', moduli: [60, 49], ...smallRing },
+      bounds,
+    },
+    // The rows are the sum. The second share has 1 in every place.
+    shares: { owners: 2, bound: '64' },
+    rows: [
+      { 0: 17, 1: -29 },
+      { 1: 8, 2: -43 },
+    ],
+    x: [-19, 97, 31],
+    blocks: [
+      {
+        height: 4096,
+        stacks: 1,
+        masked: false,
+        chunks: [{ height: 4096, width: 1, depth: 2 }],
+        lanes: [
+          { columns: [0, 1], rows: [0] },
+          { columns: [1, 2], rows: [1] },
+        ],
+      },
+    ],
+  },
 };
 
 export const kindsOf = (version) =>
@@ -190,7 +218,7 @@ export function matrixOf({ rows, x }) {
   };
 }
 
-export function planOf({ rows, x, blocks, vectorsPerJob, biased, intercept }) {
+export function planOf({ rows, x, blocks, vectorsPerJob, biased, intercept, shares }) {
   const lanes = blocks.flatMap((block) => block.lanes);
   const padded = (items, length) => Array.from({ length }, (_, at) => items[at] ?? NONE);
   const rowMap = blocks.flatMap((block) =>
@@ -211,6 +239,7 @@ export function planOf({ rows, x, blocks, vectorsPerJob, biased, intercept }) {
     ...(vectorsPerJob && { vectorsPerJob }),
     ...(biased && { biased }),
     ...(intercept && { intercept }),
+    ...(shares && { shares }),
     rowCount: rows.length,
     entryCount: rows.flatMap(Object.keys).length,
     blocks: blocks.map((block) => JSON.parse(JSON.stringify({ ...block, lanes: undefined }))),
