@@ -6,6 +6,7 @@ import { access, constants, stat } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { HeSpmvError, quote } from '../../shared/errors.js';
 import { ID_PATTERN } from '../../shared/protocol/names.js';
+import { option } from '../../shared/spelling.js';
 import type { NamedMatrix } from '../files/index.js';
 import { noNames, readNamesFile } from '../files/given-names.js';
 import { areMereNumbers } from '../files/tables/matching.js';
@@ -34,7 +35,10 @@ export async function checkSavable(
   pattern: string | undefined,
 ): Promise<void> {
   if (!rowNames && !columnNames) {
-    throw badInput(matrixName, 'the matrix has no row or column names; drop --save-names');
+    throw badInput(
+      matrixName,
+      `the matrix has no row or column names; drop ${option('saveNames')}`,
+    );
   }
   if (path === '-' || (pattern !== undefined && resolve(pattern) === resolve(path))) {
     throw otherUse(path);
@@ -69,7 +73,10 @@ async function earlierNames(path: string): Promise<MatrixNames> {
 }
 
 function otherUse(path: string): HeSpmvError {
-  return new HeSpmvError('BAD_USAGE', `${path} has another use; give --save-names a new file`);
+  return new HeSpmvError(
+    'BAD_USAGE',
+    `${path} has another use; give ${option('saveNames')} a new file`,
+  );
 }
 
 /** An update goes by position, so a table in another order would give other rows their values. */

@@ -212,7 +212,7 @@ def test_fractions_never_reach_an_integer_matrix(M):
         (pd.Series([1, None, 3, 4], dtype="Float64"), "missing"),
         (pd.Series([1, np.nan, 3, 4], dtype="Sparse[float]"), "NaN"),
         (pd.Series([1, 2, 3, 4], dtype="category"), "category"),
-        (pd.Series(list("1234")), "no numbers|holds a str"),
+        (pd.Series(list("1234")), "no numbers|type str"),
         (X.astype("datetime64[s]"), "no numbers"),
         (X.astype("timedelta64[s]"), "no numbers"),
         (X.astype(str), "no numbers"),

@@ -105,6 +105,12 @@ def test_a_bound_past_doubles_is_not_rounded():
     assert found["range"]["max_row_sum"] == 2**55 + 1
 
 
+def test_inspect_gives_the_share_bound_as_a_number():
+    for matrix, bound in [(A, 100), (A / 2, 7.5)]:
+        found = he_spmv.inspect(matrix, holder="vector", owners=3, share_bound=bound)
+        assert (found["owners"], found["share_bound"]) == (3, bound)
+
+
 def test_callbacks():
     stats, progress = [], []
     he_spmv.multiply(A, X, on_stats=stats.append, on_progress=progress.append)
@@ -128,8 +134,12 @@ def test_errors_name_the_arguments_of_python(integers):
         integers.publish(A, hide_patern=True)
     with refused("BAD_USAGE", "publish has no option `dry_run`"):
         integers.publish(A, dry_run=True)
-    with refused("BAD_USAGE", "store.* must be"):
+    with refused("BAD_USAGE", "list needs `store`"):
         he_spmv.list()
+    with refused("BAD_USAGE", "needs `key_id`"):
+        he_spmv.publish(A, store=integers.store, pattern=integers.pattern)
+    with refused("BAD_INPUT", "drop `save_names`"):
+        integers.publish(A, save_names=integers.names)
     with refused("BAD_USAGE", "is not a store"):
         he_spmv.list(store="s3://bucket/path")
 

@@ -56,7 +56,7 @@ def test_other_kinds_of_columns(integers, dtype):
 def test_a_bad_cell_is_named_by_its_labels():
     with refused("BAD_INPUT", r'matrix\["high", "age"\]: the value is NaN'):
         multiply(FRAME.astype("Int64").replace(7, pd.NA), SERIES)
-    with refused("BAD_INPUT", r"matrix\['id'\].*(no numbers|holds a str)"):
+    with refused("BAD_INPUT", r"matrix\['id'\].*(no numbers|type str)"):
         multiply(FRAME.assign(id=list("abc")), SERIES)
 
 
@@ -67,6 +67,7 @@ def test_a_bad_cell_is_named_by_its_labels():
         (pd.concat([SERIES, pd.Series({"more": 0})]), 'columns lack "more"'),
         (SERIES.rename({"age": "Age"}), 'lacks "age".*lack "Age"'),
         (SERIES.rename({"age": "dose"}), '"dose" is used more than once'),
+        (SERIES.rename({"age": ""}), "empty label"),
         (pd.Series(X), 'lacks "age"'),
         (BATCH.reset_index(drop=True), 'lacks "age"'),
     ],
@@ -183,6 +184,11 @@ def test_a_receipt_keeps_the_vectors_labels(M, integers):
     assert_frame_equal(he_spmv.result(matrix_names=integers.names, **files), FRAME @ BATCH)
     assert_frame_equal(M.result(receipt=integers.receipt, results_in="rows"), (FRAME @ BATCH).T)
     assert_series_equal(M.result(ids[1], receipt=integers.receipt), (FRAME @ BATCH)["bob"])
+
+
+def test_a_receipt_keeps_the_name_of_a_series(M, integers):
+    job = M.submit(SERIES, receipt=integers.receipt)
+    assert_series_equal(M.result(job, receipt=integers.receipt), (FRAME @ SERIES).rename("ada"))
 
 
 def test_the_command_takes_the_files_of_python(M, integers, tmp_path):

@@ -41,6 +41,7 @@ export function positionsAmong(
   if (own.length === wanted.length && own.every((name, at) => name === wanted[at]))
     return undefined;
   requireDistinct(wanted, theirs);
+  if (own.includes('')) throw badInput(place, 'an empty label cannot be matched; give it a name');
   // placesOf also finds a name in another case or punctuation.
   const positions = placesOf(own, wanted).map((at, index) => (wanted[at] === own[index] ? at : -1));
   const found = new Set(positions);

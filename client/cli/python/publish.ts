@@ -26,6 +26,10 @@ export async function publish(given: PublishArguments): Promise<string> {
     const wayOut = `give the saved file as ${option('matrixNames')}`;
     throw new HeSpmvError('BAD_USAGE', `the matrix keeps the names that it has; ${wayOut}`);
   }
+  if (!published && options.keyId === undefined) {
+    const fault = `a new matrix needs ${option('keyId')}, the id that keygen returned`;
+    throw new HeSpmvError('BAD_USAGE', fault);
+  }
   const isShare = published
     ? !!published.plan.shares
     : ((options as OwnersOptions).owners ?? 1) > 1;

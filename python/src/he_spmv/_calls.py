@@ -75,6 +75,8 @@ def inspect(
         answer = session().call("inspect", checked, matrix=table.message(), bias=message(bias))
     if "range" in answer:
         answer["range"] = {name: int(digits) for name, digits in answer["range"].items()}
+    if "shareBound" in answer:
+        answer["shareBound"] = (int if "range" in answer else float)(answer["shareBound"])
     return dict(in_snake_case(answer))
 
 

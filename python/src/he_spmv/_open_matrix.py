@@ -16,7 +16,7 @@ from ._results import check_results_in, fetched, product
 from ._session import new_id, session
 from ._tables import Table, flat_table, vector_table
 
-NO_OPTIONS = Options("close", known.StoreOptions, {})
+NO_OPTIONS = Options("OpenMatrix", known.MatrixMultiplyOptions, {})
 
 
 def open_matrix(

@@ -151,13 +151,13 @@ class RemoveOptions(StoreOptions, total=False):
 PATHS = {"store", "keys", "pattern", "receipt"}
 
 # Programs pass one dictionary of these to every call, so a call that needs none lets them by.
-PLACES = {"store", "keys", "pattern"}
+PLACES = {"store", "keys", "pattern", "matrix_names"}
 
 
 class Options:
     """A call's options as the child takes them."""
 
-    def __init__(self, call: str, known: type, given: Mapping[str, object], **more: object) -> None:
+    def __init__(self, call: str, known: Any, given: Mapping[str, object], **more: object) -> None:
         self.values: dict[str, Any] = {}
         self.callbacks: dict[str, Callable[[Any], object]] = {}
         names = known.__annotations__.keys()
@@ -165,6 +165,9 @@ class Options:
             nearest = difflib.get_close_matches(name, names, n=1)
             hint = f"did you mean `{nearest[0]}`?" if nearest else f"see help(he_spmv.{call})"
             raise HeSpmvError("BAD_USAGE", f"{call} has no option `{name}`; {hint}")
+        if absent := sorted(it for it in known.__required_keys__ if given.get(it) is None):
+            needs = ", ".join(f"`{name}`" for name in absent)
+            raise HeSpmvError("BAD_USAGE", f"{call} needs {needs}")
         taken = {name: value for name, value in given.items() if name in names}
         for name, value in {**taken, **more}.items():
             key = re.sub("_(.)", lambda found: found[1].upper(), name)

@@ -16,7 +16,7 @@ def product(vectors: list[Array], x: Table, rows: Any) -> Any:
     """`rows` are the matrix's row labels, or None."""
     labelled = rows is not None or x.column_labels is not None
     if len(x.axes) == 1:
-        return _one(vectors[0], labelled, rows, x.series_name)
+        return _one(vectors[0], labelled, rows, x.row_labels and x.row_labels[0])
     return _many(vectors, labelled, rows, x.row_labels, in_rows=x.axes[0] == "row")
 
 

@@ -30,7 +30,6 @@ class Table:
     """The caller's own axes: ("column",) for one vector, ("column", "row") for vectors in columns."""
     row_labels: Any = None
     column_labels: Any = None
-    series_name: Any = None
 
     def message(self) -> dict[str, Any]:
         return {
@@ -100,7 +99,8 @@ def _table(given: Any, name: str, turned: bool) -> Table:
         return replace(_frame(given, name, turned), row_labels=rows, column_labels=columns)
     if pandas and isinstance(given, pandas.Series):
         table = _dense(_column(given, name), name, turned)
-        return replace(table, column_labels=given.index, series_name=given.name)
+        own = None if given.name is None else [given.name]
+        return replace(table, row_labels=own, column_labels=given.index)
     if pandas and isinstance(given, pandas.Index | pandas.api.extensions.ExtensionArray):
         return _dense(_column(pandas.Series(given), name), name, turned)
     return _dense(plain_array(given, name), name, turned)

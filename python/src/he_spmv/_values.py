@@ -80,14 +80,14 @@ def indices(array: Array, place: str) -> Numbers:
 def plain_array(given: object, place: str) -> Array:
     """Refuses what NumPy would silently strip of its mask or its labels."""
     if isinstance(given, np.ndarray):
-        if np.ma.is_masked(given) if given.dtype.names is None else False:
+        if given.dtype.names is None and np.ma.is_masked(given):
             raise bad_input(place, "some values are masked; give them numbers, as filled(0) does")
         array = np.asarray(given)
         return _from_objects(array, place) if array.dtype == object else array
     if not isinstance(given, list | tuple | range):
         kind = type(given).__name__
         fault = "give a NumPy array, a SciPy sparse array, a DataFrame, a Series or a list"
-        raise bad_input(place, f"a {kind} is not supported; {fault}")
+        raise bad_input(place, f"the type {kind} is not supported; {fault}")
     pandas = sys.modules.get("pandas")
     for kind_of_row in {type(row) for row in given}:
         if pandas and issubclass(kind_of_row, pandas.Series):
@@ -110,7 +110,7 @@ def _from_objects(objects: Array, place: str) -> Array:
             raise bad_input(place, "the rows must be equally long, and hold plain numbers")
         is_number = issubclass(kind, int | float | np.integer | np.floating | np.bool_)
         if not is_number or issubclass(kind, np.timedelta64):
-            raise bad_input(place, f"it holds a {kind.__name__}; give ints or floats")
+            raise bad_input(place, f"it holds a value of type {kind.__name__}; give ints or floats")
     if any(issubclass(kind, np.longdouble) for kind in kinds):
         return objects.astype(np.longdouble)
     floats = any(issubclass(kind, float | np.floating) for kind in kinds)
