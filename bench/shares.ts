@@ -135,9 +135,8 @@ async function admitJob(
   return job.jobId;
 }
 
-/** With its pattern hidden, a square matrix of each size is one chunk, the largest for its owners. */
+/** With its pattern hidden, a square matrix of each size is one chunk, the largest for so many owners. */
 const LARGEST_CHUNKS = [
-  { owners: 1, size: 2048, shareMebibytes: 128 },
   { owners: 16, size: 2048, shareMebibytes: 128 },
   { owners: 64, size: 1024, shareMebibytes: 32 },
 ];
