@@ -72,8 +72,10 @@ function telling(names: readonly string[] | undefined): readonly string[] | unde
   return names && !areMereNumbers(names) ? names : undefined;
 }
 
-function listForRows(own: NameLists, { columnNames }: NameLists): readonly string[] | undefined {
+function listForRows(own: Labelled, { columnNames }: NameLists): readonly string[] | undefined {
   if (!own.rowNames || !columnNames) return undefined;
+  // Rows that are merely counted are no nodes, even if some columns are called by those numbers.
+  if (!telling(own.rowNames) && own.matrix.rowCount !== own.matrix.columnCount) return undefined;
   return placesOf(own.rowNames, columnNames).includes(-1) ? undefined : columnNames;
 }
 

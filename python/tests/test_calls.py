@@ -44,7 +44,7 @@ def test_three_parties_with_relative_paths(tmp_path, monkeypatch):
     [listed] = he_spmv.list(**place)["matrices"]
     assert (listed["matrix_id"], listed["quota_left"]) == (matrix_id, 4)
 
-    assert he_spmv.remove(ended=True, older_than=timedelta(days=1), **place) == []
+    assert he_spmv.remove(ended=True, older_than=timedelta(days=1), store="store") == []
     assert len(he_spmv.remove(ended=True, older_than=0, dry_run=True, **place)) == 3
     he_spmv.remove([one, *ids, matrix_id, key_id], **place)
     assert he_spmv.list(**place)["key_sets"] == []
@@ -155,3 +155,14 @@ def test_warnings_point_at_the_caller(reals):
 
 def test_the_version_is_that_of_the_command():
     assert he_spmv.__version__ == json.loads((ROOT / "package.json").read_text())["version"]
+
+
+def test_a_solver_cannot_take_a_matrix_with_a_bias(integers):
+    integers.publish(A, bias=[1, 2, 3])
+    with integers.open() as M, refused("BAD_USAGE", "no linear operator"):
+        M.matvec(X)
+
+
+def test_removal_by_age_does_not_pretend_to_keep_to_one_matrix(tmp_path):
+    with refused("BAD_USAGE", "every matrix"):
+        he_spmv.remove(store=tmp_path, pattern="A.pattern", ended=True, older_than=0)

@@ -208,3 +208,48 @@ def test_python_takes_the_files_of_the_command(integers, tmp_path):
     assert json.loads(integers.names.read_text())["columnNames"] == [*FRAME.columns]
     with integers.open(matrix_names=integers.names) as M:
         assert_frame_equal(M @ BATCH, FRAME @ BATCH)
+
+
+SHUFFLED = pd.DataFrame([[1, 2, 3], [40, 50, 60], [700, 800, 900]], [2, 0, 1], [2, 0, 1])
+BY_NUMBER = pd.Series([1, 10, 100])
+
+
+def publish_twice(place, first, second, names):
+    place.publish(first, owners=2, hide_pattern=True, matrix_names=names, strict=True)
+    place.publish(second, share=2, matrix_names=names, strict=True)
+
+
+def test_one_list_labels_the_results_of_shares(integers):
+    publish_twice(integers, SHUFFLED, SHUFFLED.sort_index(), [2, 0, 1])
+    with integers.open(matrix_names=[2, 0, 1]) as M:
+        assert_series_equal(M @ BY_NUMBER, 2 * SHUFFLED @ BY_NUMBER)
+
+
+def test_counted_rows_are_not_taken_for_numbered_columns(integers):
+    wide = SHUFFLED.iloc[:2].reset_index(drop=True)
+    publish_twice(integers, wide, wide, [2, 0, 1])
+    with integers.open(matrix_names=[2, 0, 1]) as M:
+        assert_series_equal(M @ BY_NUMBER, 2 * wide @ BY_NUMBER)
+
+
+def test_rows_whose_labels_are_not_given_get_no_false_ones(integers):
+    integers.publish(SHUFFLED, save_names=integers.names)
+    x = BY_NUMBER[SHUFFLED.columns]
+    with integers.open() as M:
+        assert_exact(M @ x, SHUFFLED.to_numpy() @ x.to_numpy())
+
+
+def test_a_shuffled_index_is_never_dropped_or_trusted_in_silence(integers):
+    with refused("BAD_INPUT", "its rows are in the order"):
+        integers.publish(SHUFFLED.sort_index(axis=1), strict=True)
+    integers.publish(SHUFFLED.to_numpy())
+    with refused("BAD_INPUT", "not published with its columns in the order"):
+        integers.open(matrix_names=SHUFFLED.columns)
+
+
+def test_names_that_could_be_meant_either_way_are_refused():
+    names = {"row_names": ["r1", "r2"], "column_names": ["c1", "c2"]}
+    with refused("BAD_INPUT", "either way round"):
+        multiply(np.eye(2), [1, 0], transpose=True, matrix_names=names)
+    with refused("BAD_USAGE", "must be a path, a list"):
+        multiply(np.eye(2), [1, 0], matrix_names={"a", "b"})

@@ -21,7 +21,8 @@ import { resultsOf, type ResultBatchOptions } from '../../roles/results.js';
 import { raiseQuota, type RaiseQuotaOptions } from '../../roles/update.js';
 import { submitTo, type SubmitOptions } from '../../roles/vector-owner.js';
 import type { MatrixNames } from '../names-file.js';
-import { matrixOf, namesFor, vectorsForPublished, vectorsOf } from './operands.js';
+import { lacksRowNames, matrixOf, namesFor, requireClearSides } from './operands.js';
+import { vectorsForPublished, vectorsOf } from './operands.js';
 import type { GivenNames, MatrixArguments, VectorArguments } from './operands.js';
 import { publish } from './publish.js';
 import type { Labels, Table } from './tables.js';
@@ -91,6 +92,7 @@ async function multiply(
 ): Promise<{ vectors: Values[]; rowLabels?: Labels }> {
   const { options } = given;
   checkOptions('multiply', options);
+  requireClearSides(given, options.transpose);
   const names = await namesFor(given.names, {});
   const { matrix, bias, ...labels } = matrixOf(given, names, options);
   const { vectors, ...batch } = vectorsOf(given, { ...matrix, ...labels }, options);
@@ -130,26 +132,36 @@ async function result({ options, names }: Arguments<ResultBatchOptions>): Promis
   checkOptions('result', options);
   using matrix = await PublishedMatrix.open(options);
   const { pattern } = matrix;
-  const saved = await namesFor(names, { ...pattern, rowCount: pattern.plan.rowCount }, true);
-  return { ...(await resultsOf(matrix, options)), rowLabels: rowLabelsOf(saved) };
+  const fit = {
+    ...pattern,
+    rowCount: pattern.plan.rowCount,
+    columnCount: columnCountOf(pattern.plan),
+  };
+  const saved = await namesFor(names, fit);
+  const labels = { rowLabels: rowLabelsOf(saved), lacksRowNames: lacksRowNames(saved, fit) };
+  return { ...(await resultsOf(matrix, options)), ...labels };
 }
 
 async function open({ handle, options, names: given }: OnOpen<OpenMatrixOptions>): Promise<object> {
   const opening = openMatrix(options).then(async (matrix) => {
     try {
-      const { nameDigests } = await readPattern(options.pattern);
+      const { nameDigests, plan } = await readPattern(options.pattern);
       const names = await namesFor(given, { ...matrix, nameDigests });
-      return { matrix, names, nameDigests, strict: options.strict };
+      return { matrix, names, nameDigests, biased: plan.biased, strict: options.strict };
     } catch (error) {
       await matrix.close();
       throw error;
     }
   });
   opened.set(handle, opening);
-  const { matrix, names } = await opening;
+  const { matrix, names, nameDigests, biased } = await opening;
   const { matrixId, rowCount, columnCount, numbers } = matrix;
-  const labels = { rowLabels: rowLabelsOf(names), columnNames: names.columnNames };
-  return { matrixId, rowCount, columnCount, numbers, ...labels };
+  const labels = {
+    rowLabels: rowLabelsOf(names),
+    columnNames: names.columnNames,
+    lacksRowNames: lacksRowNames(names, { ...matrix, nameDigests }),
+  };
+  return { matrixId, rowCount, columnCount, numbers, biased, ...labels };
 }
 
 async function openedAs(handle: number): Promise<Opened> {

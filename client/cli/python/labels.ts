@@ -3,6 +3,7 @@ import { quote } from '../../../shared/errors.js';
 import type { Values } from '../../../shared/sparse/csr.js';
 import { placesOf } from '../../files/tables/matching.js';
 import { listed } from '../../files/tables/table.js';
+import { isNumbering, rises } from '../../files/tables/words.js';
 import { badInput } from '../../inputs/faults.js';
 import { zerosLike } from '../../inputs/vector.js';
 
@@ -11,6 +12,11 @@ export type Names = readonly string[];
 /** Labels 0, 1, 2 and so on, which pandas gives where the user gave none. */
 export function areDefault(names: Names): boolean {
   return names.every((name, at) => name === String(at));
+}
+
+/** Labels that number the places, out of order, as sorting or sampling a DataFrame leaves them. */
+export function areShuffled(names: Names): boolean {
+  return isNumbering(names) && !rises(names);
 }
 
 export function requireDistinct(names: Names, place: string): void {

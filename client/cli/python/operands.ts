@@ -1,4 +1,5 @@
 /** Puts the matrix, the vectors and what goes with each into one order. */
+import { range } from '../../../shared/concurrency.js';
 import { transposed, type Values } from '../../../shared/sparse/csr.js';
 import { option } from '../../../shared/spelling.js';
 import { aligned, type Labelled } from '../../files/align.js';
@@ -6,9 +7,15 @@ import { listed } from '../../files/tables/table.js';
 import type { BatchInput, BatchOptions } from '../../inputs/batch.js';
 import { raiseDoubt, type DoubtOptions } from '../../inputs/doubts.js';
 import { badInput, checkLimit, counted } from '../../inputs/faults.js';
-import { AXES, requirePublishedNames, type DigestedNames } from '../../local/name-digests.js';
+import {
+  AXES,
+  digestOf,
+  requirePublishedNames,
+  withPublishedRows,
+} from '../../local/name-digests.js';
+import type { DigestedNames } from '../../local/name-digests.js';
 import { loadNames, type MatrixNames } from '../names-file.js';
-import { areDefault, movedValues, positionsAmong } from './labels.js';
+import { areDefault, areShuffled, movedValues, positionsAmong } from './labels.js';
 import type { Names } from './labels.js';
 import { csrOf, requireFinite, type Labels, type Table } from './tables.js';
 
@@ -32,21 +39,13 @@ interface Fit extends DigestedNames {
   readonly columnCount?: number;
 }
 
-/** A file with a name on each line names the columns, or with `forResults` the rows. */
-export async function namesFor(
-  given: GivenNames | undefined,
-  fit: Fit,
-  forResults: boolean = false,
-): Promise<MatrixNames> {
+/** A single list names the columns, and the rows too if the matrix was published so. */
+export async function namesFor(given: GivenNames | undefined, fit: Fit): Promise<MatrixNames> {
   if (given === undefined) return {};
-  const names: MatrixNames =
+  const names =
     typeof given === 'string'
-      ? await loadNames(given, forResults ? fit : { ...fit, rowCount: undefined })
-      : {
-          rowNames: given.rows?.names,
-          rowType: given.rows?.type,
-          columnNames: given.columns?.names,
-        };
+      ? await loadNames(given, { ...fit, rowCount: undefined })
+      : listsOf(given, fit);
   requirePublishedNames(fit, names, option('matrixNames'));
   for (const { axis, list, count } of AXES) {
     if (!names[list] || fit[count] === undefined || names[list].length === fit[count]) continue;
@@ -54,6 +53,42 @@ export async function namesFor(
     throw badInput(option('matrixNames'), `${fault}; give a name to each`);
   }
   return names;
+}
+
+function listsOf({ rows, columns }: Exclude<GivenNames, string>, fit: Fit): MatrixNames {
+  const names = withPublishedRows({ rowNames: rows?.names, columnNames: columns?.names }, fit);
+  // The index of a shuffled DataFrame says where its rows came from, and not where the matrix has them.
+  for (const { axis, list } of fit.matrixId ? AXES : []) {
+    if (!names[list] || fit.nameDigests?.[list] || !areShuffled(names[list])) continue;
+    const fault = `the matrix was not published with its ${axis}s in the order ${listed(names[list])}`;
+    throw badInput(option('matrixNames'), `${fault}; leave it out, and sort your own labels`);
+  }
+  return { ...names, rowType: rows ? rows.type : columns?.type };
+}
+
+/** Whether the rows have labels that the caller has not given, so that 0, 1, 2 would be false ones. */
+export function lacksRowNames(
+  { rowNames }: MatrixNames,
+  fit: Fit & { readonly rowCount: number },
+): boolean {
+  const digest = fit.nameDigests?.rowNames;
+  return (
+    !rowNames && !!digest && digest !== digestOf(fit.matrixId, range(fit.rowCount).map(String))
+  );
+}
+
+/** Lists name the matrix as it is used. For a square array, nothing would show that they were meant otherwise. */
+export function requireClearSides(
+  { matrix, names }: MatrixArguments,
+  transpose: boolean | undefined,
+): void {
+  const { name, rowCount, columnCount, rowLabels } = matrix;
+  if (!transpose || typeof names !== 'object' || rowLabels || rowCount !== columnCount) return;
+  if (String(names.rows?.names) === String(names.columns?.names)) return;
+  throw badInput(
+    option('matrixNames'),
+    `with ${option('transpose', true)} they could name ${name} either way round; give its transpose itself, and name that`,
+  );
 }
 
 /** The labels of the rows and of the columns, as the matrix is used. */
@@ -92,12 +127,14 @@ export function matrixOf(
   }
   // In a share of a graph, one list names both sides.
   const nodes = new Set(isShare ? given.columnNames : []);
-  const areNodes = own.rowNames?.every((it) => nodes.has(it));
+  const mayBeNodes =
+    own.rowNames && (!areDefault(own.rowNames) || matrix.rowCount === matrix.columnCount);
+  const areNodes = mayBeNodes && own.rowNames!.every((it) => nodes.has(it));
   const agreed = {
     rowNames: given.rowNames ?? (areNodes ? given.columnNames : own.rowNames),
     columnNames: given.columnNames ?? own.columnNames,
   };
-  const rowType = given.rowType ?? sides.rowNames?.type;
+  const rowType = (given.rowNames && given.rowType) ?? sides.rowNames?.type;
   return { ...aligned({ matrix, bias, ...own }, agreed, name), rowType };
 }
 

@@ -10,8 +10,9 @@ import { AXES } from '../../local/name-digests.js';
 import { readPattern } from '../../local/pattern-file.js';
 import { isPublished, publishAs } from '../../roles/matrix-owner.js';
 import { checkSavable, saveNames } from '../names-file.js';
-import { areDefault, requireDistinct, type Names } from './labels.js';
-import { matrixOf, namesFor, requireSameOrder, sidesOf, type MatrixArguments } from './operands.js';
+import { areDefault, areShuffled, requireDistinct, type Names } from './labels.js';
+import { matrixOf, namesFor, requireClearSides, requireSameOrder, sidesOf } from './operands.js';
+import type { MatrixArguments } from './operands.js';
 
 interface PublishArguments extends MatrixArguments {
   readonly options: Parameters<typeof publishAs>[1];
@@ -33,6 +34,7 @@ export async function publish(given: PublishArguments): Promise<string> {
   const isShare = published
     ? !!published.plan.shares
     : ((options as OwnersOptions).owners ?? 1) > 1;
+  if (!published) requireClearSides(given, options.transpose);
   const saved = await namesFor(given.names, published ?? {});
   const { matrix, bias, ...names } = matrixOf(given, saved, options, isShare);
   const sides = sidesOf(table, options.transpose);
@@ -52,6 +54,12 @@ export async function publish(given: PublishArguments): Promise<string> {
     raiseDoubt(
       options,
       `${table.name}: a pattern file holds no names, so vectors must give their values in the order ${listed(names.columnNames)}; give ${option('saveNames')} and hand that file over too, to have them matched by name`,
+    );
+  }
+  if (!travel && names.rowNames && areShuffled(names.rowNames)) {
+    raiseDoubt(
+      options,
+      `${table.name}: its rows are in the order ${listed(names.rowNames)}, which results and updates will not know; sort them, or give ${option('saveNames')}`,
     );
   }
   const matrixNames = (rowNames ?? columnNames) && { rowNames, columnNames };

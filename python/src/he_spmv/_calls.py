@@ -8,7 +8,7 @@ from . import _options as known
 from ._errors import HeSpmvError
 from ._labels import Names, given_names, index_of
 from ._options import Options, Path, Side, absolute, in_snake_case
-from ._results import check_results_in, fetched, product
+from ._results import check_results_in, fetched, product, rows_of
 from ._session import session
 from ._tables import Table, flat_table, matrix_table, vector_table
 
@@ -165,4 +165,4 @@ def result(
     check_results_in(results_in)
     checked = Options("result", known.ResultOptions, options, ids=id_list(ids))
     answer = session().call("result", checked, names=given_names(matrix_names))
-    return fetched(answer, ids, index_of(answer.get("rowLabels")), results_in)
+    return fetched(answer, ids, rows_of(answer), results_in)

@@ -56,4 +56,7 @@ def remove(
     """
     checked = Options("remove", known.RemoveOptions, options, ids=id_list(ids))
     ids = checked.values.pop("ids", [])
+    if not ids and "pattern" in options:
+        fault = "by age, remove takes from every matrix in the store"
+        raise HeSpmvError("BAD_USAGE", f"{fault}; leave out `pattern`, or give ids")
     return [*in_snake_case(session().call("remove", checked, ids=ids))]

@@ -51,7 +51,9 @@ def given_names(names: Names | None) -> object:
     if isinstance(names, str | os.PathLike):
         return absolute("matrix_names", names)
     lists = dict(names) if isinstance(names, Mapping) else {"column_names": names}
-    is_list = (isinstance(it, Iterable) and not isinstance(it, str) for it in lists.values())
+    # A set has no order.
+    no_list = (str, set, frozenset)
+    is_list = (isinstance(it, Iterable) and not isinstance(it, no_list) for it in lists.values())
     if not lists.keys() <= {"row_names", "column_names"} or not all(is_list):
         forms = "a path, a list, or a dictionary of the lists `row_names` and `column_names`"
         raise HeSpmvError("BAD_USAGE", f"`matrix_names` must be {forms}")

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from . import _options as known
 from ._calls import id_list, message
 from ._errors import HeSpmvError
-from ._labels import Names, given_names, index_of
+from ._labels import Names, given_names
 from ._options import Options, Side
-from ._results import check_results_in, fetched, product
+from ._results import check_results_in, fetched, product, rows_of
 from ._session import new_id, session
 from ._tables import Table, flat_table, vector_table
 
@@ -65,7 +65,9 @@ class OpenMatrix:
         self.dtype: np.dtype[Any] = np.dtype(np.int64 if self.numbers == "integer" else np.float64)
         self.column_names: list[str] | None = found.get("columnNames")
         self._row_labels = found.get("rowLabels")
-        self._rows = index_of(self._row_labels)
+        self._rows = rows_of(found)
+        self.row_names: list[str] | None = self._row_labels and self._row_labels["names"]
+        self._biased = found.get("biased")
 
     def _open(self) -> tuple[_Handle, Any]:
         handle = _Handle()
@@ -111,6 +113,11 @@ class OpenMatrix:
 
     def matvec(self, x: Any) -> NDArray[Any]:
         """As `M @ x`, but the result never has labels. SciPy's solvers call this."""
+        if self._biased:
+            fault = (
+                "this matrix adds a bias, so it is no linear operator and would mislead a solver"
+            )
+            raise HeSpmvError("BAD_USAGE", f"{fault}; use M @ x, or publish it without `bias`")
         vectors = vector_table(x, "columns")
         results = self._send("matrix.multiply", NO_OPTIONS, vectors)["vectors"]
         return np.asarray(results[0]) if len(vectors.axes) == 1 else np.stack(results, axis=1)

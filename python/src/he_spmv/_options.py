@@ -189,6 +189,7 @@ def absolute(name: str, path: object) -> str:
     if not isinstance(text, str) or not text:
         raise HeSpmvError("BAD_USAGE", f"`{name}` must be a path, not a {type(path).__name__}")
     is_url = name == "store" and re.match("[a-z][a-z0-9+.-]+:/", text, re.IGNORECASE)
+    text = os.path.expanduser(text)
     return text if is_url or os.path.isabs(text) else os.path.join(os.getcwd(), text)
 
 

@@ -7,13 +7,20 @@ from typing import Any
 import numpy as np
 
 from ._errors import HeSpmvError
-from ._labels import import_pandas
+from ._labels import import_pandas, index_of
 from ._tables import Table
 from ._values import Array
 
+UNKNOWN = object()
+"""Rows whose labels the caller has not given. pandas would label them 0, 1, 2, which is false."""
+
+
+def rows_of(answer: Mapping[str, Any]) -> Any:
+    return UNKNOWN if answer.get("lacksRowNames") else index_of(answer.get("rowLabels"))
+
 
 def product(vectors: list[Array], x: Table, rows: Any) -> Any:
-    """`rows` are the matrix's row labels, or None."""
+    """`rows` are the matrix's row labels, None or UNKNOWN."""
     labelled = rows is not None or x.column_labels is not None
     if len(x.axes) == 1:
         return _one(vectors[0], labelled, rows, x.row_labels and x.row_labels[0])
@@ -37,12 +44,14 @@ def fetched(answer: Mapping[str, Any], ids: object, rows: Any, results_in: str) 
 
 
 def _one(y: Array, labelled: bool, rows: Any, name: Any) -> Any:
-    return import_pandas().Series(y, index=rows, name=name, copy=False) if labelled else y
+    if not labelled or rows is UNKNOWN:
+        return y
+    return import_pandas().Series(y, index=rows, name=name, copy=False)
 
 
 def _many(vectors: list[Array], labelled: bool, rows: Any, names: Any, in_rows: bool) -> Any:
     table = np.stack(vectors, axis=0 if in_rows else 1)
-    if not labelled:
+    if not labelled or rows is UNKNOWN:
         return table
     index, columns = (names, rows) if in_rows else (rows, names)
     return import_pandas().DataFrame(table, index=index, columns=columns, copy=False)
