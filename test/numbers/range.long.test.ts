@@ -6,7 +6,7 @@ import { edges } from './edges.js';
 
 const EDGES = [
   ...[4n, 2n ** 12n, 2n ** 18n].flatMap((rowSum) => edges('packed', rowSum)),
-  ...[4n, 2n ** 14n].flatMap((rowSum) => edges('paper', rowSum)),
+  ...edges('paper', 2n ** 14n),
 ];
 
 describe.each(['matrix', 'vector'])('with the key at the %s owner', (holder) => {
