@@ -45,7 +45,7 @@ def test_three_parties_with_relative_paths(tmp_path, monkeypatch):
     assert (listed["matrix_id"], listed["quota_left"]) == (matrix_id, 4)
 
     assert he_spmv.remove(ended=True, older_than=timedelta(days=1), store="store") == []
-    assert len(he_spmv.remove(ended=True, older_than=0, dry_run=True, **place)) == 3
+    assert len(he_spmv.remove(ended=True, older_than=0, dry_run=True, store="store")) == 3
     he_spmv.remove([one, *ids, matrix_id, key_id], **place)
     assert he_spmv.list(**place)["key_sets"] == []
 
