@@ -18,17 +18,21 @@ export async function loadBias(
   return (await readBias(path, settings, terminal.say)).bias;
 }
 
-/** Rows that the file does not name get 0. Undefined unless it can be read so, and leaves no doubt. */
+/** Rows that the file does not name get 0. Undefined if it cannot be matched by name. */
 export async function loadBiasByName(
   path: string,
   rowNames: readonly string[],
-  { decimal }: ReadOptions,
+  { decimal, strict }: ReadOptions,
 ): Promise<Values | undefined> {
-  const settings = { decimal, strict: true, length: rowNames.length, columnNames: rowNames };
-  const read = await readBias(path, { ...settings, missing: 'zero' }, () => undefined).catch(
-    () => undefined,
-  );
-  return read?.reading?.match?.value === 'names' ? read.bias : undefined;
+  const settings = {
+    decimal,
+    length: rowNames.length,
+    columnNames: rowNames,
+    missing: 'zero',
+  } as const;
+  const trial = await readBias(path, settings, () => undefined).catch(() => undefined);
+  if (trial?.reading?.match?.value !== 'names') return undefined;
+  return (await readBias(path, { ...settings, strict }, terminal.say)).bias;
 }
 
 async function readBias(

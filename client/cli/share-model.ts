@@ -41,11 +41,17 @@ export async function loadShare(
   // A bias with names may leave some out. One without is in the order of the file's own rows.
   const byName =
     share.rowNames &&
-    flags.bias !== '-' &&
+    (await isFile(flags.bias)) &&
     (await loadBiasByName(flags.bias, share.rowNames, flags));
   if (byName) return { ...share, saved, bias: byName };
   const bias = await loadBias(flags.bias, own.matrix.rowCount, own.rowNames, flags);
   return { ...share, saved, bias: aligned({ ...own, bias }, names, name).bias };
+}
+
+/** A pipe can be read only once. */
+async function isFile(path: string, maxBytes: number = Infinity): Promise<boolean> {
+  const found = await stat(path).catch(() => undefined);
+  return path !== '-' && !!found?.isFile() && found.size <= maxBytes;
 }
 
 /** An owner with no entries has a header and nothing else. A file with no line at all is more likely a fault. */
@@ -54,8 +60,7 @@ async function emptyShare(
   saved: MatrixNames,
   { published }: MatrixFlags,
 ): Promise<NamedMatrix | undefined> {
-  const file = await stat(path).catch(() => undefined);
-  if (!file?.isFile() || file.size > 1000) return undefined;
+  if (!(await isFile(path, 1000))) return undefined;
   const cells = (await readFile(path, 'utf8')).trim().split(/[,;\t]/);
   if (cells.length < 3 || !cells.every((cell) => /^"?\p{L}[\p{L}\d _()-]*"?$/u.test(cell.trim())))
     return undefined;

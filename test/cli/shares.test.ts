@@ -82,7 +82,7 @@ test('a share that goes the other way than the first is noticed, and one may hav
   const { keyId, passes, fails } = await folderWith({
     'firms.txt': 'A\nB\n',
     'first.csv': 'payer,payee,amount\nA,B,1\n',
-    'turned.csv': 'payee,payer,amount\nB,A,20\n',
+    'turned.csv': 'amount,payee,payer,remark\n20,B,A,late\n',
     'vague.csv': 'creditor,debtor,amount\nB,A,20\n',
     'usual.csv': 'from,to,amount\nB,A,300\n',
     'none.csv': 'payer,payee,amount\n',
@@ -91,7 +91,10 @@ test('a share that goes the other way than the first is noticed, and one may hav
   const all = '--strict --pattern P --matrix-names firms.txt';
   const first = `publish first.csv ${all} --owners 4 --hide-pattern --key-id ${keyId}`;
   await passes(first);
-  await fails(`publish turned.csv ${all} --share 2`, 'pass --entry-columns payer,payee,amount');
+  await fails(
+    `publish turned.csv ${all.replace('--strict ', '')} --share 2`,
+    'pass --entry-columns payer,payee,amount',
+  );
   await fails(`publish vague.csv ${all} --share 2`, 'or --entry-columns debtor,creditor,amount');
   await passes(`publish turned.csv ${all} --share 2 --entry-columns payer,payee,amount`);
   await passes(`publish usual.csv ${all} --share 3`);

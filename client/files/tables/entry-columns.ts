@@ -41,7 +41,7 @@ const PAIRS = [
 const [STARTS, ENDS] = [/\b(?:start|begin|init)/, /\b(?:end|term(?:inal)? ?node)/];
 /** So do these parts of names that are otherwise alike, as in "fbus, tbus". */
 const OPPOSITES =
-  'row/col zeile/spalte i/j r/c irn/jcn irow/jcol f/t from/to o/d init/term pu/do constraint/variable 行/列 строка/столбец wiersz/kolumna'
+  'row/col zeile/spalte i/j r/c irn/jcn irow/jcol f/t from/to o/d init/term pu/do payer/payee constraint/variable 行/列 строка/столбец wiersz/kolumna'
     .split(' ')
     .map((pair) => pair.split('/'));
 /** These measure something, and so are no indices. */
@@ -95,13 +95,16 @@ export function isRoleName(name: string): boolean {
 }
 
 /** The two columns that hold the names of an entry's row and column, if it has names. */
-export function namedAxes({ names, columns }: Table, { entryIds }: Settings): Column[] | undefined {
+export function namedAxes({ names, columns }: Table, settings: Settings): Column[] | undefined {
+  const { entryIds } = settings;
   const [row, column, value] = rolesIn(names);
   const isText = ({ kind }: Column): boolean => kind === 'text';
   if (row >= 0 && column >= 0) {
     const axes = [columns[row], columns[column]];
     return axes.some(isText) ? axes : undefined;
   }
+  const given = value >= 0 && listedAxes(columns, settings);
+  if (given) return given;
   const filled = columns.filter(({ kind }) => kind !== 'empty');
   const own = isIndexName(filled[0].name) && !isText(filled[0]) ? filled.slice(1) : filled;
   const pair = own.slice(0, 2);
@@ -109,6 +112,16 @@ export function namedAxes({ names, columns }: Table, { entryIds }: Settings): Co
     return undefined;
   const keyed = entryIds === 'names' || (value === own[2]?.index && !areDistinct(pair[0].cells));
   return pair.every(isText) || (keyed && pair.some(isText)) ? pair : undefined;
+}
+
+/** Beside a single column of numbers, the two that hold nothing but the matrix's given names. */
+function listedAxes(columns: readonly Column[], { givenNames }: Settings): Column[] | undefined {
+  if (!givenNames || columns.filter(({ kind }) => kind === 'number').length !== 1) return undefined;
+  const known = new Set([givenNames.rowNames ?? [], givenNames.columnNames ?? []].flat());
+  const axes = columns.filter(
+    ({ kind, cells }) => kind === 'text' && cells.every((it) => known.has(it)),
+  );
+  return axes.length === 2 ? axes : undefined;
 }
 
 /** The columns of numbers, without one that numbers the lines. */
