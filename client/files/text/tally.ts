@@ -37,7 +37,9 @@ export class Tally {
   }
 
   takeText(cell: string): void {
-    const number = !this.isText && (reading(cell, 'point') ?? reading(cell, 'comma'));
+    // Fullwidth digits are never read as values, but a column of them must not leave unnoticed.
+    const plain = !this.isText && cell.normalize('NFKC');
+    const number = plain !== false && (reading(plain, 'point') ?? reading(plain, 'comma'));
     if (number) this.take(Number(number));
     else if (number === undefined && isMissing(cell)) this.lacksNumber = true;
     else if (cell) this.texts++;

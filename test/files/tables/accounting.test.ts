@@ -6,7 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { spellFor } from '../../../shared/spelling.js';
 import { temporaryDirectory } from '../../support/files.js';
 import { product } from '../support/product.js';
-import { market, runs } from '../support/read.js';
+import { market, matrixIn, runs, saying } from '../support/read.js';
 
 spellFor('command');
 
@@ -262,4 +262,9 @@ test.each([
   ['3 7\n1 9\n2 4\n', '9,4,7'],
 ])('under "# user id", only a column that can place the values is a key: %j', async (rows, y) => {
   expect((await product(I3, `# user id\n${rows}`)).y).toBe(y);
+});
+
+test('a column of fullwidth digits does not pass for labels in silence', async () => {
+  const table = 'a,b,c\n１,2,3\n４,5,6\n７,8,9\n２,2,2\n';
+  await saying(matrixIn, table, {}, 'the numbers in column "a" are left out');
 });
