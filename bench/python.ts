@@ -34,7 +34,7 @@ const { values: flags, positionals } = parseArgs({
   options: {
     parts: { type: 'string', default: Object.keys(PARTS).join() },
     only: { type: 'string', default: 'raefsky1,email-Enron' },
-    rounds: { type: 'string', default: '15' },
+    rounds: { type: 'string', default: '100' },
   },
 });
 

@@ -32,7 +32,7 @@ const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     parts: { type: 'string', default: Object.keys(PARTS).join() },
-    rounds: { type: 'string', default: '15' },
+    rounds: { type: 'string', default: '200' },
   },
 });
 
