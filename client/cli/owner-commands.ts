@@ -119,7 +119,7 @@ async function runPublish(
     onProgress,
     onWarning: say,
   };
-  const { matrixId } = await publishAs(matrix, options, transpose, notesOn(loaded.reading));
+  const matrixId = await publishAs(matrix, options, transpose, notesOn(loaded.reading));
   print(matrixId);
   if (flags.saveNames === undefined) return;
   await saveNames(flags.saveNames, { ...loaded, matrixId }, say);

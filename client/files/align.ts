@@ -4,9 +4,9 @@ import { cooToCsr } from '../../shared/sparse/coo.js';
 import type { Csr, Values } from '../../shared/sparse/csr.js';
 import { option } from '../../shared/spelling.js';
 import { expandPointers } from '../inputs/arrays.js';
-import { badInput, checkShape } from '../inputs/faults.js';
+import { badInput, checkShape, firstRepeat } from '../inputs/faults.js';
 import type { NameLists } from '../inputs/read-options.js';
-import { zerosLike } from '../inputs/vector.js';
+import { spread } from '../inputs/vector.js';
 import { AXES } from '../local/name-digests.js';
 import { areMereNumbers, placesOf } from './tables/matching.js';
 
@@ -120,14 +120,7 @@ function requireDistinct(
   axis: string,
   place: string,
 ): void {
-  const seen = new Set<unknown>();
-  const at = keys.findIndex((key) => seen.size === seen.add(key).size);
+  const at = firstRepeat(keys);
   if (at < 0) return;
   throw badInput(place, `the ${axis} name ${quote(names[at])} is used twice; keep one`);
-}
-
-function spread(values: Values, places: readonly number[], length: number): Values {
-  const all = zerosLike(values, length);
-  places.forEach((place, at) => (all[place] = values[at]));
-  return all;
 }

@@ -5,6 +5,10 @@ export function badInput(place: string, fault: string, cause?: unknown): HeSpmvE
   return new HeSpmvError('BAD_INPUT', `${place}: ${fault}`, cause ? { cause } : undefined);
 }
 
+export function badUsage(message: string): HeSpmvError {
+  return new HeSpmvError('BAD_USAGE', message);
+}
+
 /** Puts a failure of an unpacking library in our words. A refusal of our own passes as it is. */
 export function damaged(name: string, container: string, error: unknown): HeSpmvError {
   if (error instanceof HeSpmvError) return error;
@@ -18,6 +22,12 @@ export function atLine(name: string, line: number): string {
 
 export function counted(count: number, one: string, many = `${one}s`): string {
   return `${count} ${count === 1 ? one : many}`;
+}
+
+/** Where an item first comes for a second time, or -1. */
+export function firstRepeat(items: readonly unknown[]): number {
+  const seen = new Set<unknown>();
+  return items.findIndex((item) => seen.size === seen.add(item).size);
 }
 
 const LIMITED = {

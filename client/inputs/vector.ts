@@ -35,10 +35,14 @@ export function positionOf(x: Vector, stored: number): number {
 }
 
 export function toDense(x: Vector): Values {
-  if (!(x instanceof SparseVector)) return x;
-  const dense = zerosLike(x.values, x.length);
-  x.indices.forEach((index, stored) => (dense[index] = x.values[stored]));
-  return dense;
+  return x instanceof SparseVector ? spread(x.values, x.indices, x.length) : x;
+}
+
+/** Puts each value at its place, among zeros. */
+export function spread(values: Values, places: ArrayLike<number>, length: number): Values {
+  const all = zerosLike(values, length);
+  for (let at = 0; at < places.length; at++) all[places[at]] = values[at];
+  return all;
 }
 
 export function zerosLike(values: Values, length: number): Values {

@@ -3,6 +3,7 @@ import { HeSpmvError } from '../../shared/errors.js';
 import type { Party } from '../../shared/he/parameters.js';
 import type { Shares } from '../../shared/plan/plan.js';
 import { option } from '../../shared/spelling.js';
+import { badUsage } from '../inputs/faults.js';
 import { placeInModel, type Model } from '../inputs/model.js';
 import type { OwnersOptions } from '../inputs/options.js';
 import type { Bounds } from './integers.js';
@@ -79,8 +80,4 @@ export function requireRealShare(model: Model, shares: Shares): void {
     const what = ['its magnitudes', ...added].join(' and ');
     throw pastShareBound(`${placeInModel(model, row)}: ${what} add up to ${norm}`, shares);
   }
-}
-
-function badUsage(message: string): HeSpmvError {
-  return new HeSpmvError('BAD_USAGE', message);
 }

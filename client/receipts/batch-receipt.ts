@@ -4,7 +4,7 @@ import { dirname } from 'node:path';
 import { HeSpmvError, quote } from '../../shared/errors.js';
 import { callTo, option } from '../../shared/spelling.js';
 import type { Host } from '../hosts/host.js';
-import { counted } from '../inputs/faults.js';
+import { counted, firstRepeat } from '../inputs/faults.js';
 import { raiseDoubt, type DoubtOptions } from '../inputs/doubts.js';
 import type { Vector } from '../inputs/vector.js';
 import { isLocalFile } from '../local/local-file.js';
@@ -36,8 +36,7 @@ export async function startReceipt(
 }
 
 function warnOfTwins(path: string, names: readonly string[], options: DoubtOptions): void {
-  const seen = new Set<string>();
-  const twin = names.findIndex((name) => seen.size === seen.add(name).size);
+  const twin = firstRepeat(names);
   if (twin < 0) return;
   raiseDoubt(
     options,

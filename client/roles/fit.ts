@@ -1,10 +1,9 @@
 /** Whether an update or a further share fits the plan that was made when its matrix was published. */
-import { HeSpmvError } from '../../shared/errors.js';
 import { firstUnplaced } from '../../shared/plan/gather.js';
 import { addedColumns, columnCountOf, type Plan } from '../../shared/plan/plan.js';
 import { byFrontEnd, option } from '../../shared/spelling.js';
 import { raiseDoubt, type DoubtOptions } from '../inputs/doubts.js';
-import { badInput } from '../inputs/faults.js';
+import { badInput, badUsage } from '../inputs/faults.js';
 import { placeInModel, type Model, type ModelOptions } from '../inputs/model.js';
 import type { OwnersOptions, PublishedOptions } from '../inputs/options.js';
 import type { Pattern } from '../local/pattern-file.js';
@@ -14,8 +13,6 @@ interface Options extends PublishedOptions, OwnersOptions, ModelOptions, DoubtOp
   readonly keyId?: string;
   readonly share?: number;
 }
-
-const badUsage = (message: string): HeSpmvError => new HeSpmvError('BAD_USAGE', message);
 
 /** The way out when the plan itself would have to change. */
 function startAgain({ shares }: Plan): string {

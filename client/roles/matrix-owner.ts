@@ -27,7 +27,7 @@ import { sharesOf } from '../numbers/shares.js';
 import { givenMatrix, type NamesOptions } from './given-matrix.js';
 import { loadOwner, startMatrixCall, uploadAll, warnOfOtherKeys, type Owner } from './owner.js';
 import { checkQuota, writeRevision } from './revisions.js';
-import { update, type Published, type ShareOptions, type UpdateOptions } from './update.js';
+import { update, type ShareOptions, type UpdateOptions } from './update.js';
 
 export interface PublishOptions
   extends StoreOptions, WorkOptions, PublishedOptions, OwnersOptions, ModelOptions, NamesOptions {
@@ -49,7 +49,7 @@ export async function publish(
   input: MatrixLike,
   options: PublishOptions | UpdateOptions | ShareOptions,
 ): Promise<string> {
-  return (await publishAs(input, options, options?.transpose)).matrixId;
+  return publishAs(input, options, options?.transpose);
 }
 
 /** Whether the options are for a matrix that has its pattern file. */
@@ -74,7 +74,7 @@ export async function publishAs(
   options: PublishOptions | UpdateOptions | ShareOptions,
   transposed: boolean | undefined,
   reading?: FirstReading,
-): Promise<Published> {
+): Promise<string> {
   checkOptions('publish', options);
   if (isPublished(options)) return update(input, options, transposed);
   const keyId = checkId('key', options.keyId);
@@ -126,7 +126,7 @@ export async function publishAs(
   const firstReading = shares &&
     reading && { ...reading, titles: reading.titles && digestOf(matrixId, reading.titles) };
   await writePattern({ ...pattern, transposed: transposed ?? false, nameDigests, firstReading });
-  return { matrixId, rowNames: model.rowNames, columnNames: model.columnNames };
+  return matrixId;
 }
 
 /** `remove` takes a key set away before it looks for these marks, so one of us sees the other. */

@@ -13,6 +13,7 @@ import { checkOptions } from '../inputs/schemas.js';
 import { checkAdmission } from '../jobs/admission.js';
 import type { Selection } from '../jobs/selection.js';
 import type { WaitOptions } from '../jobs/waiting.js';
+import type { Pattern } from '../local/pattern-file.js';
 import { jobCost } from '../numbers/planning.js';
 import { checkResultSize } from './download.js';
 import { warnOfOtherKeys } from './owner.js';
@@ -65,6 +66,13 @@ export interface OpenMatrix extends AsyncDisposable {
 
 /** Reads the pattern and the keys once, for any number of calls. */
 export async function openMatrix(options: OpenMatrixOptions): Promise<OpenMatrix> {
+  return (await openWithPattern(options)).matrix;
+}
+
+/** For a front end that needs more of the pattern than an open matrix shows. */
+export async function openWithPattern(
+  options: OpenMatrixOptions,
+): Promise<{ matrix: OpenMatrix; pattern: Pattern }> {
   checkOptions('openMatrix', options);
   const matrix = await PublishedMatrix.open(options);
   try {
@@ -73,7 +81,7 @@ export async function openMatrix(options: OpenMatrixOptions): Promise<OpenMatrix
     warnOfOtherKeys(keySet, options);
     if (matrix.hasSecretKey) await matrix.secretKey();
     matrix.requireKeysForVectors(keySet);
-    return methodsOf(matrix, keySet, options);
+    return { matrix: methodsOf(matrix, keySet, options), pattern: matrix.pattern };
   } catch (error) {
     matrix[Symbol.dispose]();
     throw error;

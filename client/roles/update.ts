@@ -12,7 +12,6 @@ import type {
   StoreOptions,
   WorkOptions,
 } from '../inputs/options.js';
-import type { NameLists } from '../inputs/read-options.js';
 import { checkOptions } from '../inputs/schemas.js';
 import { readPattern } from '../local/pattern-file.js';
 import { requireFit, requireSamePlan, requireShareNumber } from './fit.js';
@@ -48,16 +47,11 @@ export interface RaiseQuotaOptions extends StoreOptions {
   readonly quota: number;
 }
 
-/** The names are those of the matrix as it is published, where `publish` has matched or checked them. */
-export interface Published extends NameLists {
-  readonly matrixId: string;
-}
-
 export async function update(
   input: MatrixLike,
   options: Omit<ShareOptions, 'share'> & { share?: number },
   transposed: boolean | undefined,
-): Promise<Published> {
+): Promise<string> {
   const { share, quota } = options;
   const pattern = await readPattern(options.pattern);
   const { keyId, matrixId, plan } = pattern;
@@ -88,7 +82,7 @@ export async function update(
     throw new HeSpmvError('EXPIRED', `${lost.name} was removed during the ${what}`);
   }
   await commit(store, pattern, change);
-  return { matrixId, rowNames: model.rowNames, columnNames: model.columnNames };
+  return matrixId;
 }
 
 /** Raises a matrix's quota, or gives it its first, and returns the matrix id. The values stay. */

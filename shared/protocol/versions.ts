@@ -12,6 +12,8 @@ export const RECEIPT_VERSION: Version = 2;
 /** Earlier releases would take one share for the whole matrix, or the others for abandoned. */
 export const SHARES_VERSION: Version = 3;
 
+const later = (one: Version, other: Version): Version => (one > other ? one : other);
+
 function planVersion({ blocks, vectorsPerJob, shares }: Plan): Version {
   if (shares) return SHARES_VERSION;
   return vectorsPerJob || blocks.some(({ tile, paired }) => tile ?? paired) ? 2 : 1;
@@ -22,13 +24,13 @@ export function manifestVersion(
   plan: Plan,
   { quota, needsCentring }: { quota?: number; needsCentring: boolean },
 ): Version {
-  return (quota || needsCentring) && !plan.shares ? 2 : planVersion(plan);
+  return later(planVersion(plan), quota || needsCentring ? 2 : 1);
 }
 
 export function patternVersion(plan: Plan): Version {
   // Earlier releases would take the column of ones for one more entry of x.
   if (plan.intercept) return 3;
-  return plan.biased && !plan.shares ? 2 : planVersion(plan);
+  return later(planVersion(plan), plan.biased ? 2 : 1);
 }
 
 /** `updated` says that the matrix has an update, which a stack that was never upgraded would miss. */

@@ -12,10 +12,13 @@ import { inspectPattern } from '../../inspect/pattern.js';
 import { retryBatch, type RetryBatchOptions } from '../../jobs/retry.js';
 import { listJobs, statusBatch, type StatusBatchOptions } from '../../jobs/status.js';
 import type { NameDigests } from '../../local/name-digests.js';
-import { readPattern } from '../../local/pattern-file.js';
 import { keygen, type KeygenOptions } from '../../roles/key-holder.js';
 import { multiplyBatch, type MultiplyOptions } from '../../roles/multiply.js';
-import { openMatrix, type OpenMatrix, type OpenMatrixOptions } from '../../roles/open-matrix.js';
+import {
+  openWithPattern,
+  type OpenMatrix,
+  type OpenMatrixOptions,
+} from '../../roles/open-matrix.js';
 import { PublishedMatrix } from '../../roles/published-matrix.js';
 import { resultsOf, type ResultBatchOptions } from '../../roles/results.js';
 import { raiseQuota, type RaiseQuotaOptions } from '../../roles/update.js';
@@ -143,16 +146,17 @@ async function result({ options, names }: Arguments<ResultBatchOptions>): Promis
 }
 
 async function open({ handle, options, names: given }: OnOpen<OpenMatrixOptions>): Promise<object> {
-  const opening = openMatrix(options).then(async (matrix) => {
-    try {
-      const { nameDigests, plan } = await readPattern(options.pattern);
-      const names = await namesFor(given, { ...matrix, nameDigests });
-      return { matrix, names, nameDigests, biased: plan.biased, strict: options.strict };
-    } catch (error) {
-      await matrix.close();
-      throw error;
-    }
-  });
+  const opening = openWithPattern(options).then(
+    async ({ matrix, pattern: { nameDigests, plan } }) => {
+      try {
+        const names = await namesFor(given, { ...matrix, nameDigests });
+        return { matrix, names, nameDigests, biased: plan.biased, strict: options.strict };
+      } catch (error) {
+        await matrix.close();
+        throw error;
+      }
+    },
+  );
   opened.set(handle, opening);
   const { matrix, names, nameDigests, biased } = await opening;
   const { matrixId, rowCount, columnCount, numbers } = matrix;

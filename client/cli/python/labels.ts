@@ -4,8 +4,8 @@ import type { Values } from '../../../shared/sparse/csr.js';
 import { placesOf } from '../../files/tables/matching.js';
 import { listed } from '../../files/tables/table.js';
 import { isNumbering, rises } from '../../files/tables/words.js';
-import { badInput } from '../../inputs/faults.js';
-import { zerosLike } from '../../inputs/vector.js';
+import { badInput, firstRepeat } from '../../inputs/faults.js';
+import { spread } from '../../inputs/vector.js';
 
 export type Names = readonly string[];
 
@@ -20,15 +20,12 @@ export function areShuffled(names: Names): boolean {
 }
 
 export function requireDistinct(names: Names, place: string): void {
-  const seen = new Set<string>();
-  for (const name of names) {
-    if (seen.size === seen.add(name).size) {
-      throw badInput(
-        place,
-        `the label ${quote(name)} is used more than once; make the labels differ`,
-      );
-    }
-  }
+  const at = firstRepeat(names);
+  if (at < 0) return;
+  throw badInput(
+    place,
+    `the label ${quote(names[at])} is used more than once; make the labels differ`,
+  );
 }
 
 /**
@@ -65,8 +62,5 @@ export function positionsAmong(
 }
 
 export function movedValues(values: Values, positions: readonly number[] | undefined): Values {
-  if (!positions) return values;
-  const moved = zerosLike(values, values.length);
-  positions.forEach((position, at) => (moved[position] = values[at]));
-  return moved;
+  return positions ? spread(values, positions, values.length) : values;
 }

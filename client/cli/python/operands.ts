@@ -46,7 +46,6 @@ export async function namesFor(given: GivenNames | undefined, fit: Fit): Promise
     typeof given === 'string'
       ? await loadNames(given, { ...fit, rowCount: undefined })
       : listsOf(given, fit);
-  requirePublishedNames(fit, names, option('matrixNames'));
   for (const { axis, list, count } of AXES) {
     if (!names[list] || fit[count] === undefined || names[list].length === fit[count]) continue;
     const fault = `it has ${counted(names[list].length, `${axis} name`)}, but the matrix has ${counted(fit[count], axis)}`;
@@ -63,6 +62,7 @@ function listsOf({ rows, columns }: Exclude<GivenNames, string>, fit: Fit): Matr
     const fault = `the matrix was not published with its ${axis}s in the order ${listed(names[list])}`;
     throw badInput(option('matrixNames'), `${fault}; leave it out, and sort your own labels`);
   }
+  requirePublishedNames(fit, names, option('matrixNames'));
   return { ...names, rowType: rows ? rows.type : columns?.type };
 }
 

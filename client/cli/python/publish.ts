@@ -64,7 +64,7 @@ export async function publish(given: PublishArguments): Promise<string> {
   }
   const matrixNames = (rowNames ?? columnNames) && { rowNames, columnNames };
   const all = { ...options, bias, matrixNames, transpose: undefined };
-  const { matrixId } = await publishAs(matrix, all, options.transpose);
+  const matrixId = await publishAs(matrix, all, options.transpose);
   if (path !== undefined) {
     await saveNames(path, { ...names, matrixId }, (message) => warn(options, message));
   }
